@@ -1,0 +1,44 @@
+"""Checks on the arrays that callers pass, made before a kernel trusts them."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quakegrid.errors import InputError
+from quakegrid.model.conventions import Floats, Times, as_times
+
+
+def finite(name: str, values: ArrayLike) -> Floats:
+    array = np.ascontiguousarray(values, dtype=np.float64)
+    if array.ndim != 1:
+        raise InputError(f"{name} has {array.ndim} dimensions. Give one value for each event.")
+    if (unknown := np.flatnonzero(~np.isfinite(array))).size:
+        raise InputError(f"{name}[{unknown[0]}] is {array[unknown[0]]}. Leave such events out.")
+    return array
+
+
+def known_times(time: ArrayLike) -> Times:
+    array = as_times(time)
+    if (unknown := np.flatnonzero(np.isnat(array))).size:
+        raise InputError(f"time[{unknown[0]}] is not a time. Leave such events out.")
+    return array
+
+
+def depths(depth_km: ArrayLike | None, count: int) -> Floats:
+    """Depths, with NaN for the unknown ones."""
+    if depth_km is None:
+        return np.full(count, np.nan)
+    return np.ascontiguousarray(depth_km, dtype=np.float64)
+
+
+def epicentres(lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
+    lon, lat = finite("lon", lon), finite("lat", lat)
+    same_length(lon=lon, lat=lat)
+    if (np.abs(lat) > 90).any() or (np.abs(lon) > 180).any():
+        raise InputError("lon must lie within ±180° and lat within ±90°. Longitude comes first.")
+    return lon, lat
+
+
+def same_length(**arrays: Floats | Times) -> None:
+    if len({len(array) for array in arrays.values()}) > 1:
+        lengths = ", ".join(f"{name} has {len(array)}" for name, array in arrays.items())
+        raise InputError(f"Give one value for each event: {lengths}.")

@@ -1,0 +1,1 @@
+"""Where larger earthquakes are more likely to come."""

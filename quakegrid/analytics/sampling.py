@@ -1,0 +1,149 @@
+"""Which events a grid node samples."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quakegrid.analytics import arrays
+from quakegrid.analytics.kernel import kernel
+from quakegrid.analytics.sphere import HALF_CIRCUMFERENCE_KM, arc_km, unit_vectors
+from quakegrid.errors import InputError
+from quakegrid.model.conventions import EARTH_RADIUS_KM, Flags, Floats, Integers
+
+_STRIPS_PER_DEGREE = 20
+# A candidate is one integer: its distance in whole millimetres, then its position in the catalog.
+# So events that are equally far on paper tie exactly, and the earlier one sorts first.
+_MM_PER_KM = 1e6
+_EVENT_BITS = 28
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sampling:
+    """Either the `nearest` N epicentres, all within `max_radius_km`, or all within `radius_km`."""
+
+    nearest: int | None = None
+    max_radius_km: float | None = None
+    radius_km: float | None = None
+
+    def __post_init__(self) -> None:
+        given = [v for v in (self.nearest, self.max_radius_km, self.radius_km) if v is not None]
+        if self.nearest is None if self.radius_km is None else len(given) > 1:
+            raise InputError("Sample by nearest, with or without max_radius_km, or by radius_km.")
+        if not all(value > 0 for value in given):
+            raise InputError("nearest, max_radius_km and radius_km must be positive.")
+
+
+class Samples(NamedTuple):
+    """The events of many samples: sample k is `events[start[k]:start[k + 1]]`, in catalog order."""
+
+    start: Integers
+    events: Integers
+
+    @classmethod
+    def whole(cls, count: int) -> "Samples":
+        """One sample that holds every event."""
+        return cls(np.array([0, count], dtype=np.int64), np.arange(count, dtype=np.int64))
+
+
+class Neighbourhoods(NamedTuple):
+    """What each node found. One that is `sparse` has an empty sample and no radius."""
+
+    samples: Samples
+    radius_km: Floats
+    sparse: Flags
+
+
+class EpicentreIndex(NamedTuple):
+    """Epicentres sorted into strips of latitude, and by longitude within each strip."""
+
+    strip_start: Integers
+    lon: Floats
+    vectors: Floats
+    event: Integers
+
+    @classmethod
+    def of(cls, lon: ArrayLike, lat: ArrayLike) -> "EpicentreIndex":
+        lon, lat = arrays.epicentres(lon, lat)
+        strip = ((lat + 90) * _STRIPS_PER_DEGREE).astype(np.int64)
+        order = np.lexsort((lon, strip))
+        start = np.searchsorted(strip[order], np.arange(180 * _STRIPS_PER_DEGREE + 2))
+        return cls(start, lon[order], unit_vectors(lon[order], lat[order]), order)
+
+    def around(self, lon: Floats, lat: Floats, sampling: Sampling) -> Neighbourhoods:
+        reach_km = min(
+            sampling.radius_km or sampling.max_radius_km or math.inf, HALF_CIRCUMFERENCE_KM
+        )
+        start, events, radius_km = _sample(
+            self, lon, lat, unit_vectors(lon, lat), sampling.nearest or 0, float(reach_km)
+        )
+        return Neighbourhoods(Samples(start, events), radius_km, np.isnan(radius_km))
+
+
+@kernel
+def _sample(
+    index: EpicentreIndex, lon: Floats, lat: Floats, nodes: Floats, nearest: int, reach_km: float
+) -> tuple[Integers, Integers, Floats]:
+    start = np.zeros(len(lon) + 1, dtype=np.int64)
+    events = np.empty(1024, dtype=np.int64)
+    radius_km = np.full(len(lon), np.nan)
+    found = np.empty(len(index.event), dtype=np.int64)
+    # The last node's radius is a good first guess. The answer does not depend on the guess.
+    search_km = 1.0 if nearest else reach_km
+    for k in range(len(lon)):
+        while True:
+            search_km = min(search_km, reach_km)
+            count = _within(index, lon[k], lat[k], nodes, k, search_km, found)
+            if count >= nearest or search_km == reach_km:
+                break
+            search_km *= 1.4
+        if count < nearest:
+            chosen = found[:0]
+        elif nearest:
+            chosen = np.partition(found[:count], nearest - 1)[:nearest]
+            radius_km[k] = (chosen[-1] >> _EVENT_BITS) / _MM_PER_KM
+            search_km = 1.1 * radius_km[k] + 0.1
+        else:
+            chosen = found[:count]
+            radius_km[k] = reach_km
+        start[k + 1] = start[k] + len(chosen)
+        if start[k + 1] > len(events):
+            events = np.concatenate((events, np.empty(start[k + 1], dtype=np.int64)))
+        events[start[k] : start[k + 1]] = np.sort(chosen & ((1 << _EVENT_BITS) - 1))
+    return start, events[: start[-1]], radius_km
+
+
+@kernel
+def _within(
+    index: EpicentreIndex,
+    lon: float,
+    lat: float,
+    nodes: Floats,
+    node: int,
+    radius_km: float,
+    found: Integers,
+) -> int:
+    """Fill `found` with the candidates within the radius, and return how many there are."""
+    angle = radius_km / EARTH_RADIUS_KM + 1e-9
+    south, north = lat - math.degrees(angle), lat + math.degrees(angle)
+    half_width = 360.0
+    if south > -90 and north < 90:
+        half_width = math.degrees(math.asin(min(math.sin(angle) / math.cos(math.radians(lat)), 1)))
+    if abs(lon) + half_width > 180:
+        half_width = 360.0
+    limit_mm = round(radius_km * _MM_PER_KM)
+    first_strip = int((max(south, -90.0) + 90) * _STRIPS_PER_DEGREE)
+    last_strip = int((min(north, 90.0) + 90) * _STRIPS_PER_DEGREE)
+    count = 0
+    for strip in range(first_strip, last_strip + 1):
+        i, end = index.strip_start[strip], index.strip_start[strip + 1]
+        i += np.searchsorted(index.lon[i:end], lon - half_width)
+        while i < end and index.lon[i] <= lon + half_width:
+            mm = round(arc_km(index.vectors, i, nodes, node) * _MM_PER_KM)
+            if mm <= limit_mm:
+                found[count] = (mm << _EVENT_BITS) | index.event[i]
+                count += 1
+            i += 1
+    return count

@@ -1,0 +1,1 @@
+"""Completeness, b, the correlation dimension, rate changes and declustering."""

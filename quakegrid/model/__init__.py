@@ -1,0 +1,24 @@
+"""The things that every layer speaks of: catalogs, grids, zones, faults and results."""
+
+from quakegrid.model.catalog import Catalog
+from quakegrid.model.grid import Bounds, Grid
+from quakegrid.model.layers import Fault, Zone
+from quakegrid.model.results import Band, Field, Raster, Result, Table, VectorLayer
+from quakegrid.model.symbology import ColourScale, SizeClass, Symbol
+
+__all__ = [
+    "Band",
+    "Bounds",
+    "Catalog",
+    "ColourScale",
+    "Fault",
+    "Field",
+    "Grid",
+    "Raster",
+    "Result",
+    "SizeClass",
+    "Symbol",
+    "Table",
+    "VectorLayer",
+    "Zone",
+]

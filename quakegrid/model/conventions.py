@@ -1,0 +1,39 @@
+"""Units, array types and the binning of magnitudes."""
+
+from datetime import date
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Times = NDArray[np.datetime64]
+Instant = date | np.datetime64 | str
+
+EARTH_RADIUS_KM = 6371.0
+KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
+DAYS_PER_YEAR = 365.25
+DAY = np.timedelta64(86_400_000_000, "us")
+MAGNITUDE_STEP = 0.1
+BINS_PER_MAGNITUDE = 10
+WHOLE_REGION = "all"
+
+
+def as_times(time: ArrayLike) -> Times:
+    """Microsecond times, which unlike nanoseconds reach back before 1677."""
+    return np.asarray(time, dtype="datetime64[us]")
+
+
+def as_instant(time: Instant) -> np.datetime64:
+    return np.datetime64(time).astype("datetime64[us]")
+
+
+def magnitude_bins(magnitude: ArrayLike) -> Integers:
+    """Magnitudes in tenths, with halves rounded up as the decimals that they were written as.
+
+    >>> magnitude_bins([0.35, 4.449, -0.25]).tolist()
+    [4, 44, -2]
+    """
+    tenths = np.round(np.asarray(magnitude, dtype=np.float64) * BINS_PER_MAGNITUDE, 4)
+    return np.floor(tenths + 0.5).astype(np.int64)

@@ -1,0 +1,125 @@
+"""Results that describe themselves.
+
+Storage, the GIS files and the report handle these three types and know no product by name.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from quakegrid.model.grid import Grid
+from quakegrid.model.symbology import ColourScale, Symbol
+
+FieldType = Literal["real", "integer", "text", "boolean", "time"]
+GeometryType = Literal["Point", "MultiLineString", "MultiPolygon"]
+
+_DTYPES: dict[FieldType, pl.DataType] = {
+    "real": pl.Float64(),
+    "integer": pl.Int64(),
+    "text": pl.String(),
+    "boolean": pl.Boolean(),
+    "time": pl.Datetime("us"),
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    """What a column or a band holds.
+
+    `label` is a short heading, `decimals` says how many to print, and `codes` gives the meaning
+    of each value where the values are codes.
+    """
+
+    name: str
+    label: str
+    description: str
+    type: FieldType = "real"
+    unit: str = ""
+    decimals: int = 2
+    codes: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+def schema_of(fields: Iterable[Field]) -> pl.Schema:
+    return pl.Schema({column.name: _DTYPES[column.type] for column in fields})
+
+
+def frame_of(fields: Iterable[Field], rows: Iterable[Mapping[str, Any]]) -> pl.DataFrame:
+    """The rows as typed columns. A missing or NaN value becomes null."""
+    rows = list(rows)
+    return pl.DataFrame(
+        pl.Series(name, [row.get(name) for row in rows], strict=False).cast(dtype, strict=False)
+        for name, dtype in schema_of(fields).items()
+    ).fill_nan(None)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    """What every result says of itself.
+
+    `name` names its file or layer, `group` its heading in QGIS and the report, and `cautions`
+    are the things that a reader must know before believing it.
+    """
+
+    name: str
+    title: str
+    description: str
+    group: str
+    cautions: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    field: Field
+    values: NDArray[np.floating[Any]]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Raster(Result):
+    """Bands on a grid, NaN where there is no answer. The first band is the value.
+
+    `zone` is None for a raster of the whole region.
+    """
+
+    grid: Grid
+    bands: tuple[Band, ...]
+    scale: ColourScale
+    zone: str | None = None
+
+    @property
+    def has_values(self) -> bool:
+        return bool(np.isfinite(self.bands[0].values).any())
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Table(Result):
+    """Rows with described columns."""
+
+    fields: tuple[Field, ...]
+    data: pl.DataFrame
+
+    def __post_init__(self) -> None:
+        if self.data.schema != schema_of(self.fields):
+            raise TypeError(f"The columns of {self.name} are not the ones that its fields describe")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class VectorLayer(Table):
+    """A table with a Shapely geometry for each row.
+
+    A `visible` layer is switched on in QGIS and drawn on the report's first map. An `overlay` is
+    also drawn over each raster in the report.
+    """
+
+    geometry: NDArray[np.object_]
+    geometry_type: GeometryType
+    symbol: Symbol
+    visible: bool = True
+    overlay: bool = False
