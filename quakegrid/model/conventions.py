@@ -1,5 +1,6 @@
 """Units, array types and the binning of magnitudes."""
 
+import math
 from datetime import date
 
 import numpy as np
@@ -26,7 +27,7 @@ def as_times(time: ArrayLike) -> Times:
 
 
 def as_instant(time: Instant) -> np.datetime64:
-    return np.datetime64(time).astype("datetime64[us]")
+    return np.datetime64(np.datetime64(time), "us")
 
 
 def magnitude_bins(magnitude: ArrayLike) -> Integers:
@@ -37,3 +38,20 @@ def magnitude_bins(magnitude: ArrayLike) -> Integers:
     """
     tenths = np.round(np.asarray(magnitude, dtype=np.float64) * BINS_PER_MAGNITUDE, 4)
     return np.floor(tenths + 0.5).astype(np.int64)
+
+
+def years_between(start: Instant, end: Instant) -> float:
+    return float((as_instant(end) - as_instant(start)) / DAY / DAYS_PER_YEAR)
+
+
+def round_number(value: float, *, up: bool = False) -> float:
+    """The nearest of 1, 1.5, 2, 2.5, 3, 4, 5, 6 or 8 times a power of ten, or the next one up.
+
+    >>> round_number(0.0437), round_number(43.7, up=True)
+    (0.04, 50.0)
+    """
+    power = math.floor(math.log10(value))
+    steps = [float(f"{step}e{power}") for step in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)]
+    return min(
+        (step for step in steps if step >= value or not up), key=lambda step: abs(step - value)
+    )

@@ -1,9 +1,11 @@
 """Source zones and faults, in longitude and latitude on WGS 84."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from shapely import MultiLineString, MultiPolygon
+
+from quakegrid.model.sources import Source
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,15 @@ class Fault:
     name: str | None
     geometry: MultiLineString
     slip_rate_mm_per_year: float | None = None
-    dip: float | None = None
-    rake: float | None = None
     attributes: dict[str, Any] = field(default_factory=dict)
+
+
+Feature = TypeVar("Feature", Zone, Fault)
+
+
+@dataclass(frozen=True)
+class LayerFile(Generic[Feature]):
+    """The zones or the faults in one file."""
+
+    source: Source
+    features: tuple[Feature, ...]

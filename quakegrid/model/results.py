@@ -31,7 +31,8 @@ class Field:
     """What a column or a band holds.
 
     `label` is a short heading, `decimals` says how many to print, and `codes` gives the meaning
-    of each value where the values are codes.
+    of each value where the values are codes. A column that is only passed on from the user's file
+    is `from_source`.
     """
 
     name: str
@@ -41,10 +42,18 @@ class Field:
     unit: str = ""
     decimals: int = 2
     codes: Mapping[int, str] = field(default_factory=dict)
+    from_source: bool = False
 
     @property
     def heading(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    @property
+    def meaning(self) -> str:
+        """The description with the unit and the codes, for places that take one line of text."""
+        unit = f" ({self.unit})" if self.unit else ""
+        codes = "; ".join(f"{code} {meaning}" for code, meaning in self.codes.items())
+        return self.description + unit + (f": {codes}" if codes else "")
 
 
 def schema_of(fields: Iterable[Field]) -> pl.Schema:
@@ -83,9 +92,10 @@ class Band:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Raster(Result):
-    """Bands on a grid, NaN where there is no answer. The first band is the value.
+    """Bands on a grid, NaN where there is no answer.
 
-    `zone` is None for a raster of the whole region.
+    The first band is the value, and the second says best how far to trust it. `zone` is None for
+    a raster of the whole region.
     """
 
     grid: Grid
@@ -100,10 +110,11 @@ class Raster(Result):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Table(Result):
-    """Rows with described columns."""
+    """Rows with described columns. The report prints the columns that `printed` names."""
 
     fields: tuple[Field, ...]
     data: pl.DataFrame
+    printed: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.data.schema != schema_of(self.fields):

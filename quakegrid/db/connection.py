@@ -1,0 +1,182 @@
+"""Reaching a database that has PostGIS and the current schema."""
+
+import logging
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import psycopg
+import sqlalchemy as sa
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from psycopg.conninfo import conninfo_to_dict
+
+from quakegrid.db.server.binaries import OLDEST_MAJOR
+from quakegrid.db.server.cluster import Cluster
+from quakegrid.db.tables import STORE
+from quakegrid.errors import InputError, QuakegridError
+
+log = logging.getLogger(__name__)
+
+_EXTENSIONS = ("postgis", "postgis_raster")
+_WRITERS_LOCK = int.from_bytes(b"quakegrd")
+# Whatever the server's defaults, floats and times must come back exactly as they were stored.
+_SESSION = """
+SELECT set_config('extra_float_digits', '3', false), set_config('DateStyle', 'ISO', false),
+       set_config('search_path', coalesce(
+           (SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'postgis'),
+           'public'), false)
+"""
+
+
+def chosen_url(url: str | None = None) -> str | None:
+    """The user's own server, or None for the private one."""
+    return url or os.environ.get("QUAKEGRID_DATABASE_URL") or None
+
+
+def engine_for(url: str | None = None) -> sa.Engine:
+    """An engine on the user's server, or on the private one, which is started if need be."""
+    own = chosen_url(url)
+    address = re.sub(r"^postgresql\+\w+://", "postgresql://", own or Cluster.of_user().start())
+    try:
+        given = conninfo_to_dict(address)
+    except psycopg.ProgrammingError:
+        # libpq's own message would repeat the URL, password and all.
+        raise InputError(
+            "The database URL cannot be read. Write it as postgresql://USER:PASSWORD@HOST:PORT/NAME, "
+            "with any @, / or % in the password percent-encoded."
+        ) from None
+
+    def connect() -> psycopg.Connection:
+        try:
+            timeout = given.get("connect_timeout", 10)
+            connection = psycopg.connect(
+                address,
+                connect_timeout=timeout,
+                client_encoding="UTF8",
+                application_name="quakegrid",
+            )
+        except psycopg.OperationalError as error:
+            cause = _first_line(error).replace(str(given.get("password", "\0")), "***")
+            if own is None:
+                raise QuakegridError(f"The private database cannot be reached: {cause}") from None
+            raise InputError(
+                f"The database cannot be reached: {cause}\nCheck that the server is running and the "
+                "URL is right, or drop --database and QUAKEGRID_DATABASE_URL to use the private one."
+            ) from None
+        connection.execute(_SESSION)
+        connection.commit()
+        return connection
+
+    return sa.create_engine("postgresql+psycopg://", creator=connect, poolclass=sa.NullPool)
+
+
+@contextmanager
+def database(url: str | None = None) -> Iterator[sa.Engine]:
+    """A migrated database. Its failures come out as messages."""
+    try:
+        engine = engine_for(url)
+        upgrade(engine)
+        yield engine
+    except (sa.exc.DBAPIError, psycopg.Error) as error:
+        cause = error.orig if isinstance(error, sa.exc.DBAPIError) and error.orig else error
+        if isinstance(cause, psycopg.errors.InsufficientPrivilege):
+            raise InputError(
+                f"The database refused: {_first_line(cause)}. Connect as a role that owns the "
+                "quakegrid schemas, or that may create them."
+            ) from error
+        raise QuakegridError(
+            f"The database failed: {_first_line(cause)}. Finished runs are unchanged. "
+            "Check `quakegrid db status` and the free disk space, and try again."
+        ) from error
+
+
+@contextmanager
+def writing(engine: sa.Engine) -> Iterator[sa.Connection]:
+    """A transaction that is the only one of quakegrid's writing to this database."""
+    with engine.begin() as connection:
+        if not connection.scalar(sa.select(sa.func.pg_try_advisory_xact_lock(_WRITERS_LOCK))):
+            log.info("Waiting for another quakegrid command to finish writing.")
+            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_WRITERS_LOCK)))
+        yield connection
+
+
+@contextmanager
+def reading(engine: sa.Engine) -> Iterator[sa.Connection]:
+    """A transaction that sees the database as it was at one moment."""
+    with engine.connect() as connection:
+        yield connection.execution_options(
+            isolation_level="REPEATABLE READ", postgresql_readonly=True
+        )
+
+
+def alembic_config() -> Config:
+    config = Config()
+    config.set_main_option(
+        "script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%")
+    )
+    return config
+
+
+def schema_version(connection: sa.Connection) -> str | None:
+    return MigrationContext.configure(
+        connection, opts={"version_table_schema": STORE}
+    ).get_current_revision()
+
+
+def upgrade(engine: sa.Engine) -> None:
+    """Bring the schema up to date, in one transaction."""
+    config = alembic_config()
+    known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
+    with reading(engine) as connection:
+        version = schema_version(connection)
+    if version == known[0]:
+        return
+    if version is not None and version not in known:
+        raise InputError(
+            f"The database has schema version {version}, from a newer quakegrid than this one. "
+            "Upgrade quakegrid, or use another database."
+        )
+    with writing(engine) as connection:
+        config.attributes["connection"] = connection
+        command.upgrade(config, "head")
+
+
+def prepare(connection: sa.Connection) -> None:
+    """What must be there before the first migration: PostGIS, and a schema for its record."""
+    major = int(connection.scalar(sa.text("SHOW server_version_num")) or 0) // 10_000
+    if major < OLDEST_MAJOR:
+        raise InputError(
+            f"The server runs PostgreSQL {major}. Use one with {OLDEST_MAJOR} or later."
+        )
+    if (encoding := connection.scalar(sa.text("SHOW server_encoding"))) != "UTF8":
+        raise InputError(f"The database's encoding is {encoding}. Create one with ENCODING 'UTF8'.")
+    offered = connection.execute(
+        sa.text("SELECT name, installed_version FROM pg_available_extensions")
+    )
+    versions = {row.name: row.installed_version for row in offered}
+    for name in _EXTENSIONS:
+        if name not in versions:
+            raise InputError(
+                f"The server has no PostGIS: the extension {name} is not available. Install PostGIS 3 "
+                f"on it (on Debian and Ubuntu, postgresql-{major}-postgis-3), or drop --database and "
+                "QUAKEGRID_DATABASE_URL to use the private database."
+            )
+        if versions[name] is None:
+            try:
+                connection.execute(sa.text(f"CREATE EXTENSION {name}"))
+            except sa.exc.DBAPIError as error:
+                raise InputError(
+                    f"PostGIS cannot be enabled in this database: {_first_line(error.orig)}. Have a "
+                    "superuser run this in it: CREATE EXTENSION postgis_raster CASCADE;"
+                ) from error
+    if not sa.inspect(connection).has_schema(STORE):
+        connection.execute(sa.schema.CreateSchema(STORE))
+
+
+def _first_line(error: BaseException | None) -> str:
+    return str(error).strip().partition("\n")[0].rstrip(".")

@@ -1,0 +1,134 @@
+"""Storing input files. A file that was stored before, and reads the same, adds nothing."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any
+
+import polars as pl
+import shapely
+import sqlalchemy as sa
+from pydantic import TypeAdapter
+
+from quakegrid.db import tables
+from quakegrid.db.copy import analyse, read_frame, write_frame
+from quakegrid.model import Fault, Zone
+from quakegrid.model.layers import LayerFile
+from quakegrid.model.sources import REJECTED_SCHEMA, SOLUTION_SCHEMA, CatalogFile, Source
+
+_ROWS_WORTH_REINDEXING = 50_000
+
+
+def digest_of(*parts: str | pl.DataFrame) -> str:
+    digest = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, str):
+            digest.update(f"{part}\n".encode())
+        else:
+            for rows in part.iter_slices(100_000):
+                digest.update(rows.write_csv().encode())
+    return digest.hexdigest()
+
+
+def ewkb(geometries: Iterable[shapely.Geometry]) -> pl.Series:
+    encoded = shapely.to_wkb(shapely.set_srid(list(geometries), 4326), include_srid=True)
+    return pl.Series("geom", list(encoded), pl.Binary)
+
+
+def next_id(connection: sa.Connection, table: sa.Table) -> int:
+    return int(connection.scalar(sa.select(sa.func.max(table.c.id))) or 0) + 1
+
+
+def store_catalog_files(
+    connection: sa.Connection, files: Iterable[CatalogFile]
+) -> list[tuple[int, int]]:
+    """Each file's id, and the id of its first solution. The others follow in order."""
+    digests = [(file, digest_of(file.source.sha256, file.solutions)) for file in files]
+    new = {digest: file for file, digest in digests if _stored(connection, digest) is None}
+    with _indexing_afterwards(connection, sum(file.solutions.height for file in new.values())):
+        for digest, file in new.items():
+            first, count = next_id(connection, tables.solution), file.solutions.height
+            file_id = pl.lit(
+                _add(
+                    connection,
+                    "catalog",
+                    digest,
+                    file.source,
+                    first_solution_id=first,
+                    solutions=count,
+                )
+            )
+            numbered = file.solutions.with_columns(
+                id=pl.int_range(first, first + count), file_id=file_id
+            )
+            write_frame(connection, tables.solution, numbered)
+            write_frame(
+                connection, tables.rejected_row, file.rejected.with_columns(file_id=file_id)
+            )
+    if new:
+        analyse(connection, tables.solution)
+    rows = (_stored(connection, digest) for _, digest in digests)
+    return [(row.id, row.first_solution_id) for row in rows if row]
+
+
+def read_catalog_file(connection: sa.Connection, file_id: int) -> CatalogFile:
+    row = connection.execute(sa.select(tables.file).where(tables.file.c.id == file_id)).one()
+    ids = {
+        "file": file_id,
+        "first": row.first_solution_id,
+        "last": row.first_solution_id + row.solutions - 1,
+    }
+    solutions = (
+        f"SELECT * FROM {tables.solution} WHERE id BETWEEN %(first)s AND %(last)s ORDER BY id"
+    )
+    rejected = f"SELECT * FROM {tables.rejected_row} WHERE file_id = %(file)s ORDER BY id"
+    return CatalogFile(
+        source=TypeAdapter(Source).validate_python(row.description),
+        solutions=read_frame(connection, solutions, ids, SOLUTION_SCHEMA),
+        rejected=read_frame(connection, rejected, ids, REJECTED_SCHEMA),
+    )
+
+
+def store_layer(connection: sa.Connection, layer: LayerFile[Zone] | LayerFile[Fault]) -> int:
+    table, role = (
+        (tables.zone, "zones") if isinstance(layer.features[0], Zone) else (tables.fault, "faults")
+    )
+    rows = [vars(each) | {"attributes": json.dumps(each.attributes)} for each in layer.features]
+    geometry = ewkb(row.pop("geometry") for row in rows)
+    frame = pl.DataFrame(rows, infer_schema_length=None).with_columns(geometry)
+    digest = digest_of(layer.source.sha256, frame.with_columns(pl.col("geom").bin.encode("hex")))
+    if stored := _stored(connection, digest):
+        return int(stored.id)
+    file_id = _add(connection, role, digest, layer.source)
+    write_frame(connection, table, frame.with_columns(file_id=pl.lit(file_id)))
+    return file_id
+
+
+def _stored(connection: sa.Connection, digest: str) -> Any:
+    return connection.execute(sa.select(tables.file).where(tables.file.c.digest == digest)).first()
+
+
+def _add(connection: sa.Connection, role: str, digest: str, source: Source, **more: int) -> int:
+    values = {"role": role, "digest": digest, "name": source.name, "sha256": source.sha256, **more}
+    insert = tables.file.insert().values(description=asdict(source), **values)
+    return int(connection.execute(insert.returning(tables.file.c.id)).scalar_one())
+
+
+@contextmanager
+def _indexing_afterwards(connection: sa.Connection, new_rows: int) -> Iterator[None]:
+    """Building the spatial index anew is several times faster than adding to it row by row."""
+    (index,) = tables.solution.indexes
+    rebuild = new_rows >= max(_ROWS_WORTH_REINDEXING, next_id(connection, tables.solution) // 4)
+    if rebuild:
+        try:
+            with connection.begin_nested():
+                connection.execute(sa.text(f"LOCK TABLE {tables.solution} NOWAIT"))
+                index.drop(connection)
+        except sa.exc.OperationalError:
+            # Someone is reading the events. They keep their index, and the load takes longer.
+            rebuild = False
+    yield
+    if rebuild:
+        index.create(connection)

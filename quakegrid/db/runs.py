@@ -1,0 +1,81 @@
+"""Storing a finished run, and finding a study's latest."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import polars as pl
+import sqlalchemy as sa
+from pydantic import TypeAdapter
+
+from quakegrid.db import tables
+from quakegrid.db.copy import analyse, write_frame
+from quakegrid.db.results import store_result
+from quakegrid.db.views import publish
+from quakegrid.errors import InputError
+from quakegrid.model import Result, Table
+from quakegrid.model.conventions import Integers
+from quakegrid.model.run import Run
+
+_RUN = TypeAdapter(Run)
+
+
+@dataclass(frozen=True)
+class StoredInputs:
+    catalog_id: int
+    zones_file_id: int | None
+    faults_file_id: int | None
+
+
+def store_run(
+    connection: sa.Connection,
+    run: Run,
+    inputs: StoredInputs,
+    events: pl.DataFrame,
+    zone_events: Mapping[str, Integers],
+    results: Iterable[Result],
+) -> int:
+    """`events` has `event_id`, `cluster_id` and `is_mainshock`. `zone_events` gives event ids."""
+    insert = tables.run.insert().values(
+        study=run.study,
+        simulated=run.simulated,
+        finished=run.finished,
+        region=sa.func.ST_Multi(sa.func.ST_MakeEnvelope(*run.bounds, 4326)),
+        record=_RUN.dump_python(run, mode="json"),
+        **vars(inputs),
+    )
+    run_id = int(connection.execute(insert.returning(tables.run.c.id)).scalar_one())
+    write_frame(connection, tables.run_event, events.with_columns(run_id=pl.lit(run_id)))
+    for zone, event_id in zone_events.items():
+        members = pl.DataFrame({"event_id": event_id}).with_columns(
+            run_id=pl.lit(run_id), zone=pl.lit(zone)
+        )
+        write_frame(connection, tables.run_zone_event, members)
+    for result in results:
+        store_result(connection, run_id, result)
+        if isinstance(result, Table):
+            publish(connection, result)
+    analyse(connection, tables.run, tables.run_event, tables.run_zone_event, tables.result_row)
+    return run_id
+
+
+def latest_run_id(connection: sa.Connection, study: str) -> int:
+    run_id = connection.scalar(
+        sa.select(sa.func.max(tables.run.c.id)).where(tables.run.c.study == study)
+    )
+    if run_id is None:
+        known = connection.scalars(sa.select(tables.run.c.study).distinct().order_by("study")).all()
+        raise InputError(
+            f'No study named "{study}" has finished in this database. '
+            + (
+                f"There are: {', '.join(known)}."
+                if known
+                else "Run one first: quakegrid run STUDY.toml"
+            )
+        )
+    return int(run_id)
+
+
+def read_run(connection: sa.Connection, run_id: int) -> Run:
+    return _RUN.validate_python(
+        connection.scalar(sa.select(tables.run.c.record).where(tables.run.c.id == run_id))
+    )

@@ -1,0 +1,95 @@
+"""Finding PostgreSQL programs that have PostGIS."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+OLDEST_MAJOR = 14
+
+_USUAL_PLACES = (
+    ("/usr/lib/postgresql", "*/bin"),
+    ("/usr", "pgsql-*/bin"),
+    ("/usr/local", "pgsql/bin"),
+    ("/opt/homebrew/opt", "postgresql*/bin"),
+    ("/usr/local/opt", "postgresql*/bin"),
+    ("/Applications/Postgres.app/Contents/Versions", "*/bin"),
+    ("/Library/PostgreSQL", "*/bin"),
+    (os.environ.get("PROGRAMFILES", "C:/Program Files"), "PostgreSQL/*/bin"),
+)
+
+
+@dataclass(frozen=True)
+class Binaries:
+    """A folder of PostgreSQL programs, and the environment that they need."""
+
+    folder: Path
+    major: int
+    environment: Mapping[str, str] = field(default_factory=dict)
+
+
+def installed() -> list[Binaries]:
+    """The installations that have PostGIS and its raster extension, newest first."""
+    found = []
+    for folder in dict.fromkeys(each.resolve() for each in _candidates()):
+        major = _major(folder)
+        if major >= OLDEST_MAJOR and any(
+            (share / "extension" / "postgis_raster.control").exists()
+            for share in _share_folders(folder, major)
+        ):
+            found.append(Binaries(folder, major))
+    return sorted(found, key=lambda each: each.major, reverse=True)
+
+
+def _candidates() -> Iterator[Path]:
+    if chosen := os.environ.get("QUAKEGRID_POSTGRES_BIN"):
+        yield Path(chosen)
+        return
+    if on_path := shutil.which("initdb"):
+        yield Path(on_path).resolve().parent
+    for prefix in filter(None, (sys.prefix, os.environ.get("CONDA_PREFIX"))):
+        yield from (Path(prefix, "bin"), Path(prefix, "Library", "bin"))
+    for root, pattern in _USUAL_PLACES:
+        yield from Path(root).glob(pattern)
+
+
+def _major(folder: Path) -> int:
+    version = re.search(r"\) (\d+)", _ask(folder, "initdb", "--version"))
+    return int(version[1]) if version else 0
+
+
+def _share_folders(folder: Path, major: int) -> Iterator[Path]:
+    if configured := _ask(folder, "pg_config", "--sharedir"):
+        yield Path(configured)
+    # Several systems ship pg_config only with the headers.
+    yield from (folder.parent / "share" / name for name in ("", "postgresql", "pgsql"))
+    if folder.parent.name == str(major) and len(folder.parents) > 3:
+        yield folder.parents[3] / "share" / "postgresql" / str(major)
+
+
+def _ask(folder: Path, program: str, option: str) -> str:
+    try:
+        reply = subprocess.run(
+            [folder / program, option], capture_output=True, text=True, check=True
+        )
+    except (OSError, subprocess.CalledProcessError):
+        return ""
+    return reply.stdout.strip()
+
+
+def install_command() -> str:
+    """The one command that installs PostgreSQL with PostGIS on this system."""
+    for manager, command in (
+        ("apt-get", "sudo apt-get install postgresql postgresql-postgis"),
+        ("dnf", "sudo dnf install postgresql-server postgis"),
+        ("pacman", "sudo pacman -S postgresql postgis"),
+        ("zypper", "sudo zypper install postgresql-server postgis"),
+        ("brew", "brew install postgresql@17 postgis"),
+    ):
+        if shutil.which(manager):
+            return command
+    return "conda install -c conda-forge postgis"

@@ -1,0 +1,244 @@
+"""The tables. They are private: users query the views in the schema `quakegrid`.
+
+A table with a row for every event has no foreign keys, since checking them row by row would take
+longer than the load. Such rows are written only under the writers' lock, with their parents.
+"""
+
+from typing import Any
+
+import sqlalchemy as sa
+from geoalchemy2 import Geometry, Raster
+from sqlalchemy.dialects.postgresql import JSONB
+
+STORE = "quakegrid_store"
+
+metadata = sa.MetaData(
+    schema=STORE,
+    naming_convention={
+        "pk": "%(table_name)s_key",
+        "fk": "%(table_name)s_%(column_0_name)s_parent",
+        "uq": "%(table_name)s_%(column_0_N_name)s_unique",
+        "ix": "%(table_name)s_%(column_0_N_name)s_index",
+    },
+)
+
+_Time = sa.DateTime(timezone=True)
+
+
+def _id(*, serial: bool = True) -> sa.Column[int]:
+    if serial:
+        return sa.Column("id", sa.Integer, sa.Identity(), primary_key=True)
+    return sa.Column("id", sa.BigInteger, primary_key=True, autoincrement=False)
+
+
+def _required(name: str, kind: Any, *more: Any, **options: Any) -> sa.Column[Any]:
+    return sa.Column(name, kind, *more, nullable=False, **options)
+
+
+def _parent(table: str, **options: Any) -> sa.Column[int]:
+    """A row that this one is part of, and is deleted with."""
+    return _required(
+        f"{table}_id", sa.Integer, sa.ForeignKey(f"{table}.id", ondelete="CASCADE"), **options
+    )
+
+
+def _geometry(kind: str) -> Geometry:
+    return Geometry(kind, srid=4326, spatial_index=False)
+
+
+file = sa.Table(
+    "file",
+    metadata,
+    _id(),
+    _required("role", sa.Text),
+    _required("digest", sa.Text, unique=True, comment="Of the file and of what was read from it"),
+    _required("name", sa.Text),
+    _required("sha256", sa.Text),
+    _required("description", JSONB),
+    sa.Column("first_solution_id", sa.BigInteger),
+    sa.Column("solutions", sa.Integer),
+    _required("loaded", _Time, server_default=sa.func.now()),
+    comment="An input file, read in one way",
+)
+
+solution = sa.Table(
+    "solution",
+    metadata,
+    _id(serial=False),
+    _required("file_id", sa.Integer),
+    _required("line", sa.BigInteger),
+    _required("time", _Time),
+    _required("lon", sa.Double),
+    _required("lat", sa.Double),
+    sa.Column("depth_km", sa.Double),
+    sa.Column("magnitude", sa.Double),
+    sa.Column("magnitude_type", sa.Text),
+    sa.Column("magnitude_error", sa.Double),
+    sa.Column("event_type", sa.Text),
+    sa.Column("source_id", sa.Text),
+    sa.Column("place", sa.Text),
+    sa.Column("agency", sa.Text),
+    _required("is_preliminary", sa.Boolean),
+    sa.Column("updated", _Time),
+    _required("is_prime", sa.Boolean),
+    _required("magnitudes", JSONB),
+    sa.Column("extra", JSONB),
+    _required(
+        "geom",
+        _geometry("POINT"),
+        sa.Computed("st_setsrid(st_makepoint(lon, lat), 4326)", persisted=True),
+    ),
+    sa.Index(None, "geom", postgresql_using="gist"),
+    comment="An event as one file gives it, with every reported magnitude",
+)
+
+rejected_row = sa.Table(
+    "rejected_row",
+    metadata,
+    _id(),
+    _parent("file", index=True),
+    _required("line", sa.BigInteger),
+    _required("text", sa.Text),
+    _required("reason", sa.Text),
+    comment="A row of a file that could not be used",
+)
+
+catalog = sa.Table(
+    "catalog",
+    metadata,
+    _id(),
+    _required("name", sa.Text),
+    _required("of_study", sa.Boolean),
+    _required("digest", sa.Text),
+    _required("simulated", sa.Boolean),
+    _required("first_event_id", sa.BigInteger),
+    _required("events", sa.Integer),
+    sa.UniqueConstraint("name", "of_study", "digest"),
+    comment="Files merged in one way. It never changes, so that runs can refer to it",
+)
+
+catalog_file = sa.Table(
+    "catalog_file",
+    metadata,
+    _parent("catalog", primary_key=True),
+    _required("position", sa.Integer, primary_key=True),
+    _required("file_id", sa.Integer, sa.ForeignKey("file.id")),
+    comment="A catalog's files, most trusted first",
+)
+
+event = sa.Table(
+    "event",
+    metadata,
+    _id(serial=False),
+    _required("catalog_id", sa.Integer, index=True),
+    _required("solution_id", sa.BigInteger, index=True),
+    sa.Column("magnitude", sa.Double),
+    sa.Column("magnitude_type", sa.Text),
+    sa.Column("magnitude_error", sa.Double),
+    sa.Column("magnitude_method", sa.Text),
+    comment="An earthquake of a catalog, with its preferred solution. Ids follow time",
+)
+
+other_solution = sa.Table(
+    "other_solution",
+    metadata,
+    _required("event_id", sa.BigInteger, primary_key=True),
+    _required("solution_id", sa.BigInteger, primary_key=True),
+    comment="An event's solutions besides the preferred one",
+)
+
+zone = sa.Table(
+    "zone",
+    metadata,
+    _id(),
+    _parent("file"),
+    _required("name", sa.Text),
+    _required("attributes", JSONB),
+    _required("geom", _geometry("MULTIPOLYGON")),
+    sa.UniqueConstraint("file_id", "name"),
+    comment="A source zone",
+)
+
+fault = sa.Table(
+    "fault",
+    metadata,
+    _id(),
+    _parent("file", index=True),
+    sa.Column("name", sa.Text),
+    sa.Column("slip_rate_mm_per_year", sa.Double),
+    _required("attributes", JSONB),
+    _required("geom", _geometry("MULTILINESTRING")),
+    sa.Index(None, "geom", postgresql_using="gist"),
+    comment="A fault's trace",
+)
+
+run = sa.Table(
+    "run",
+    metadata,
+    _id(),
+    _required("study", sa.Text, index=True),
+    _required("catalog_id", sa.Integer, sa.ForeignKey("catalog.id")),
+    sa.Column("zones_file_id", sa.Integer, sa.ForeignKey("file.id")),
+    sa.Column("faults_file_id", sa.Integer, sa.ForeignKey("file.id")),
+    _required("simulated", sa.Boolean),
+    _required("finished", _Time),
+    _required("region", _geometry("MULTIPOLYGON")),
+    _required("record", sa.JSON, comment="Settings, input checksums, seed and versions"),
+    comment="A finished run. It is written with all its results in one transaction",
+)
+
+run_event = sa.Table(
+    "run_event",
+    metadata,
+    sa.Column("id", sa.BigInteger, sa.Identity(), primary_key=True),
+    _required("run_id", sa.Integer),
+    _required("event_id", sa.BigInteger),
+    _required("cluster_id", sa.BigInteger),
+    _required("is_mainshock", sa.Boolean),
+    sa.UniqueConstraint("run_id", "event_id"),
+    comment="An event that a run selected",
+)
+
+run_zone_event = sa.Table(
+    "run_zone_event",
+    metadata,
+    sa.Column("id", sa.BigInteger, sa.Identity(), primary_key=True),
+    _required("run_id", sa.Integer),
+    _required("zone", sa.Text),
+    _required("event_id", sa.BigInteger),
+    sa.Index(None, "run_id", "zone"),
+    comment="A selected event in a zone",
+)
+
+result = sa.Table(
+    "result",
+    metadata,
+    _id(),
+    _parent("run"),
+    _required("kind", sa.Text),
+    _required("name", sa.Text),
+    sa.Column("zone", sa.Text),
+    _required("description", JSONB),
+    sa.UniqueConstraint("run_id", "name", "zone"),
+    comment="A raster, vector layer or table, with what it says of itself",
+)
+
+result_tile = sa.Table(
+    "result_tile",
+    metadata,
+    _parent("result", primary_key=True),
+    _required("first_row", sa.Integer, primary_key=True),
+    _required("first_column", sa.Integer, primary_key=True),
+    _required("rast", Raster(spatial_index=False)),
+    comment="A square of a raster, so that a query for one point reads little",
+)
+
+result_row = sa.Table(
+    "result_row",
+    metadata,
+    sa.Column("id", sa.BigInteger, sa.Identity(), primary_key=True),
+    _parent("result", index=True),
+    _required("attributes", JSONB),
+    sa.Column("geom", _geometry("GEOMETRY")),
+    comment="A row of a vector layer or table",
+)

@@ -1,0 +1,1 @@
+"""Reading catalogs, zones and faults from the files that people have."""

@@ -1,0 +1,1 @@
+"""Zones and faults, from any vector format and CRS that GDAL reads."""

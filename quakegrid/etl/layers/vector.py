@@ -1,0 +1,172 @@
+"""A GIS layer as geometries in longitude and latitude, with their attributes."""
+
+import hashlib
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyogrio
+import pyogrio.errors
+import pyogrio.raw
+import pyproj
+import shapely
+from numpy.typing import NDArray
+
+from quakegrid.errors import InputError
+from quakegrid.model.sources import Source
+from quakegrid.model.text import fold, nearest
+
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+# A long straight edge in one CRS is a curve in another, so it gets vertices before it is moved.
+_LONGEST_EDGE_M = 10_000
+
+
+@dataclass(frozen=True)
+class Vector:
+    path: Path
+    driver: str
+    geometry: NDArray[np.object_]
+    attributes: list[dict[str, Any]]
+    fields: tuple[str, ...]
+
+    def source(self, credit: str, notes: Iterable[str]) -> Source:
+        return Source(
+            name=self.path.name,
+            sha256=_checksum(self.path),
+            format=self.driver,
+            credit=credit,
+            notes=tuple(notes),
+        )
+
+    def field(self, chosen: str | None, usual: str) -> str | None:
+        """The field that the user chose, or else the first of the usual ones that is there."""
+        by_key = {fold(name): name for name in self.fields}
+        if chosen is None:
+            return next((by_key[key] for key in usual.split() if key in by_key), None)
+        if chosen in self.fields:
+            return chosen
+        if fold(chosen) in by_key:
+            return by_key[fold(chosen)]
+        guess = nearest(chosen, self.fields)
+        raise self.error(
+            f'there is no field "{chosen}". '
+            + (f'Did you mean "{guess}"? ' if guess else "")
+            + f"The fields are: {', '.join(self.fields) or 'none'}."
+        )
+
+    def error(self, message: str, feature: int | None = None) -> InputError:
+        return InputError(
+            f"{self.path.name}{'' if feature is None else f', feature {feature + 1}'}: {message}"
+        )
+
+
+def read_vector(path: Path, *, layer: str | None = None, crs: str | None = None) -> Vector:
+    """`crs` says what the coordinates are in, for a file that does not say or says wrongly."""
+    if not path.exists():
+        raise InputError(f"{path}: no such file. Check the path.")
+    if path.is_file() and path.stat().st_size == 0:
+        raise InputError(f"{path.name}: the file is empty. Export the layer again.")
+    try:
+        with warnings.catch_warnings():
+            # GDAL's remarks on a file are covered by the checks that follow.
+            warnings.simplefilter("ignore")
+            layer = _layer(path, layer)
+            driver = pyogrio.read_info(path, layer=layer)["driver"]
+            meta, _, wkb, columns = pyogrio.raw.read(
+                path, layer=layer, force_2d=True, datetime_as_string=True
+            )
+    except UnicodeDecodeError:
+        raise InputError(
+            f"{path.name}: its text is not UTF-8. Save it again as UTF-8 from QGIS."
+        ) from None
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise InputError(
+            f"{path.name}: GDAL cannot read it as a vector layer ({str(error).partition(';')[0]}). "
+            "Give a GeoPackage, Shapefile, GeoJSON or another file that opens in QGIS."
+        ) from None
+    if wkb is None or not len(wkb):
+        raise InputError(
+            f"{path.name}: the layer has no features with a geometry. Export it again."
+        )
+    fields = tuple(meta["fields"])
+    attributes = [
+        {name: _plain(column[i]) for name, column in zip(fields, columns, strict=True)}
+        for i in range(len(wkb))
+    ]
+    geometry = _in_degrees(path, shapely.from_wkb(wkb, on_invalid="fix"), crs or meta["crs"])
+    return Vector(path, driver, geometry, attributes, fields)
+
+
+def _layer(path: Path, chosen: str | None) -> str | None:
+    names = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
+    if chosen in names or (chosen is None and len(names) <= 1):
+        return chosen or next(iter(names), None)
+    problem = f'it has no layer "{chosen}"' if chosen else "it has several layers"
+    raise InputError(
+        f'{path.name}: {problem}. In the study, set layer = "..." to one of: {", ".join(names)}.'
+    )
+
+
+def _in_degrees(path: Path, geometry: NDArray[np.object_], crs: str | None) -> NDArray[np.object_]:
+    remedy = 'Give the CRS beside the file in the study, as in { file = "...", crs = "EPSG:32635" }'
+    try:
+        system = pyproj.CRS(crs) if crs else None
+    except pyproj.exceptions.CRSError:
+        raise InputError(f'{path.name}: "{crs}" is not a CRS that PROJ knows. {remedy}.') from None
+    if system is None or system.is_engineering or system.name.lower().startswith("undefined"):
+        raise InputError(
+            f"{path.name}: the layer has no CRS, so its coordinates could be anywhere. {remedy}, "
+            "or assign one in QGIS and save the layer again."
+        )
+    if system.is_projected:
+        drawn = ~shapely.is_missing(geometry) & (shapely.get_num_coordinates(geometry) > 1)
+        edge = _LONGEST_EDGE_M / system.axis_info[0].unit_conversion_factor
+        geometry[drawn] = shapely.segmentize(geometry[drawn], edge)
+    to_degrees = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True)
+    moved: NDArray[np.object_] = shapely.transform(
+        geometry, to_degrees.transform, interleaved=False
+    )
+    if not (np.abs(shapely.get_coordinates(moved)) <= (180, 90)).all():
+        raise InputError(
+            f"{path.name}: its coordinates are not on Earth if they are in {system.name}. {remedy}."
+        )
+    return moved
+
+
+def _plain(value: Any) -> Any:
+    """A field's value as JSON can hold it."""
+    if isinstance(value, np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value if np.isfinite(value) else None
+    return (
+        value
+        if isinstance(value, bool | int | list | dict | None)
+        else str(value).replace("\0", "")
+    )
+
+
+def _checksum(path: Path) -> str:
+    """Of the file, or of all the files that make up a Shapefile or a File Geodatabase."""
+    parts = [path]
+    if path.is_dir():
+        parts = sorted(part for part in path.iterdir() if part.is_file())
+    elif path.suffix.lower() == ".shp":
+        beside = (part for part in path.parent.iterdir() if part.stem == path.stem)
+        parts = sorted(part for part in beside if part.suffix.lower() in _SHAPEFILE_PARTS)
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(part.read_bytes())
+    return digest.hexdigest()
+
+
+def label(value: Any) -> str | None:
+    """A field's value as a name."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return None if value is None else str(value).strip() or None

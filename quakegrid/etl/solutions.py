@@ -1,0 +1,194 @@
+"""Checking rows of text and converting them, the same way for every format."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import polars as pl
+
+from quakegrid.etl import vocabulary
+from quakegrid.etl.document import Document
+from quakegrid.etl.format import SCALE, Format, ReadOptions, Rows
+from quakegrid.etl.times import TimeParser
+from quakegrid.model.sources import REJECTED_SCHEMA, SOLUTION_SCHEMA, CatalogFile, Source
+from quakegrid.model.text import counted
+
+_ABSENT = r"(?i)^(?:-+|-[.,]-|\?|nan|na|n/a|#n/a|null|none|yok|-99+(?:[.,][09]*)?)$"
+_SCIENTIFIC = r"^[0-9](?:[.,][0-9]+)?E\+[0-9]+$"
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    column: str
+    noun: str
+    low: float
+    high: float
+    required: bool = False
+
+    def number(self) -> pl.Expr:
+        text = pl.col(self.column).str.replace_many(
+            [",", "−", " ", "\xa0", "°"], [".", "-", "", "", ""]
+        )
+        if not self.required:
+            return text.cast(pl.Float64, strict=False)
+        # A hemisphere may follow, in English or Turkish (kuzey, güney, doğu, batı).
+        sign = pl.when(text.str.contains("[SWGB]$")).then(-1).otherwise(1)
+        return sign * text.str.strip_chars_end("NSEWKGDB").cast(pl.Float64, strict=False)
+
+    def problem(self, number: pl.Expr) -> pl.Expr:
+        text = pl.col(self.column)
+        return (
+            pl.when(text.is_null())
+            .then(pl.lit(f"there is no {self.noun}" if self.required else None, pl.String))
+            .when(number.is_null())
+            .then(pl.format(f'the {self.noun} "{{}}" is not a number', text))
+            .when(~number.is_between(self.low, self.high))
+            .then(pl.format(f"the {self.noun} {{}} is outside {self.low:g} to {self.high:g}", text))
+        )
+
+
+_QUANTITIES = (
+    _Quantity("lat", "latitude", -90, 90, required=True),
+    _Quantity("lon", "longitude", -180, 360, required=True),
+    _Quantity("depth_km", "depth", -10, 1000),
+    _Quantity("magnitude", "magnitude", -5, 10),
+)
+
+
+def catalog_file(document: Document, rows: Rows, options: ReadOptions) -> CatalogFile:
+    """Every row becomes a solution or a rejected row with its reason."""
+    form = rows.format
+    zone = options.time_zone or form.time_zone or "UTC"
+    times = TimeParser(document, zone, options.date_order, form.date_order)
+    solutions, rejected = [SOLUTION_SCHEMA.to_frame()], [REJECTED_SCHEMA.to_frame()]
+    for batch in rows.batches:
+        checked = _checked(batch, form, times)
+        good = pl.col("reason").is_null()
+        solutions.append(_solutions(checked.filter(good), form))
+        rejected.append(checked.filter(~good).select(REJECTED_SCHEMA.names()))
+    usable, unusable = pl.concat(solutions), pl.concat(rejected)
+
+    if usable.is_empty() and unusable.is_empty():
+        raise document.error(f"this is a {form.title} with no events in it. Export it again.")
+    if usable.is_empty() or unusable.height > max(usable.height, 10):
+        raise document.error(
+            f"{unusable['reason'][0]}. In all, {unusable.height:,} of "
+            f"{counted(unusable.height + usable.height, 'row')} cannot be used, so the file is "
+            f"damaged or is not the {form.title} that it seems. Use the original export.",
+            unusable["line"][0],
+        )
+    rounded_id = pl.col("source_id").str.contains(_SCIENTIFIC)
+    notes = _notes(times, unusable, usable.select(rounded_id.sum()).item())
+    return CatalogFile(
+        source=Source(
+            name=document.name,
+            sha256=document.sha256,
+            format=form.title,
+            credit=form.credit,
+            simulated=any(title.lstrip('#" ').startswith("SIMULATED") for title in rows.titles),
+            notes=tuple(notes),
+        ),
+        solutions=usable.with_columns(source_id=pl.when(~rounded_id).then("source_id")),
+        rejected=unusable,
+    )
+
+
+def _checked(batch: pl.DataFrame, form: Format, times: TimeParser) -> pl.DataFrame:
+    """The batch with its numbers and time converted, and the `reason` for each bad row."""
+    absent = [name for name in (*SOLUTION_SCHEMA, "problem") if name not in batch.columns]
+    batch = batch.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
+    scales = [name for name in batch.columns if name.startswith(SCALE)]
+    quantities = [*_QUANTITIES, *(_Quantity(s, s.removeprefix(SCALE), -5, 10) for s in scales)]
+    batch = batch.with_columns(
+        pl.when(~pl.col(each.column).str.contains(_ABSENT)).then(each.column).alias(each.column)
+        for each in quantities
+    )
+    batch = batch.with_columns(
+        *(each.number().alias(f"{each.column} value") for each in quantities),
+        utc=times.parse(batch),
+    )
+    numbers = {each.column: pl.col(f"{each.column} value") for each in quantities}
+    no_time = (
+        pl.when(pl.col("time").is_null())
+        .then(pl.lit("there is no time"))
+        .when(pl.col("utc").is_null())
+        .then(pl.format('"{}" is not a date and time such as 1999-08-17 00:01:39', "time"))
+    )
+    reason = pl.coalesce("problem", no_time, *(q.problem(numbers[q.column]) for q in quantities))
+    # Among several scales, 0.0 is how catalogs write the ones that were not measured.
+    for name in [*scales, "magnitude"] if form.zero_is_no_magnitude else []:
+        numbers[name] = pl.when(numbers[name] != 0).then(numbers[name])
+    return batch.with_columns(reason=reason, time="utc", **numbers)
+
+
+def _solutions(rows: pl.DataFrame, form: Format) -> pl.DataFrame:
+    scales = {
+        name.removeprefix(SCALE): pl.col(name)
+        for name in rows.columns
+        if name.startswith(SCALE) and not name.endswith(" value")
+    }
+    rows = rows.with_columns(
+        magnitude=pl.coalesce("magnitude", *scales.values()),
+        magnitude_type=_translated(rows["magnitude_type"], vocabulary.magnitude_type),
+        event_type=_translated(rows["event_type"], vocabulary.event_type),
+    )
+    size, lon = pl.col("magnitude"), pl.col("lon")
+    scale_of_size = [pl.when(value == size).then(pl.lit(name)) for name, value in scales.items()]
+    rows = rows.with_columns(
+        magnitude_type=pl.when(size.is_not_null()).then(
+            pl.coalesce(*scale_of_size, "magnitude_type")
+        ),
+        unlisted=pl.coalesce(*scale_of_size, pl.lit(None, pl.String)).is_null()
+        & size.is_not_null(),
+    )
+    listed = [
+        pl.format(f'{{{{"type":"{name}","value":{{}}}}}}', value) for name, value in scales.items()
+    ]
+    preferred = pl.when("unlisted").then(
+        pl.struct(type="magnitude_type", value=size).struct.json_encode()
+    )
+    magnitudes = pl.concat_str(*listed, preferred, separator=",", ignore_nulls=True)
+    return rows.with_columns(
+        lon=pl.when(lon >= 180).then((lon - 360).round(8)).otherwise(lon),
+        magnitude_error=_Quantity("magnitude_error", "", 0, 0).number().fill_nan(None),
+        agency=pl.coalesce("agency", pl.lit(form.agency, pl.String)),
+        is_preliminary=pl.col("is_preliminary").cast(pl.String).eq_missing("true"),
+        is_prime=pl.col("is_prime").cast(pl.String).ne_missing("false"),
+        updated=pl.col("updated")
+        .str.replace_all("[^0-9]", "")
+        .str.pad_end(14, "0")
+        .str.slice(0, 14)
+        .str.to_datetime("%Y%m%d%H%M%S", time_unit="us", strict=False),
+        magnitudes=pl.coalesce("magnitudes", pl.format("[{}]", magnitudes)),
+    ).select(SOLUTION_SCHEMA.names())
+
+
+def _translated(words: pl.Series, translate: Callable[[str], str | None]) -> pl.Series:
+    known = {word: translate(word) for word in words.drop_nulls().unique()}
+    return words.replace(known) if known else words
+
+
+def _notes(times: TimeParser, rejected: pl.DataFrame, rounded_ids: int) -> list[str]:
+    seen, notes = times.seen, []
+    if rejected.height:
+        first = f"line {rejected['line'][0]}: {rejected['reason'][0]}"
+        notes.append(f"{counted(rejected.height, 'row')} could not be used; the first is {first}.")
+    if seen["year last"]:
+        notes.append(f"Dates are read as {times.date_order or times.usual_order or 'day-first'}.")
+    if seen["overflowing"]:
+        notes.append(
+            f"Seconds of 60 or more were carried over in {counted(seen['overflowing'], 'time')}."
+        )
+    if seen["untimed"]:
+        notes.append(
+            f"No time of day is given in {counted(seen['untimed'], 'row')}; midnight is used."
+        )
+    if seen["doubtful"]:
+        notes.append(
+            f"The clocks changed within an hour of {counted(seen['doubtful'], 'time')}, which are "
+            "read by the clock in force before the change."
+        )
+    if rounded_ids:
+        notes.append(
+            f"A spreadsheet has rounded {counted(rounded_ids, 'id')}, which are left blank."
+        )
+    return notes

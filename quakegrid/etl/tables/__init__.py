@@ -1,0 +1,1 @@
+"""Catalogs that are tables with a header, whatever holds them."""

@@ -1,0 +1,79 @@
+"""Comparing names as people type them, and making file names from them."""
+
+import difflib
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import datetime
+
+_RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def fold(text: str) -> str:
+    """Lower-case letters and digits alone, without accents, and with İ, I, ı and i as one.
+
+    >>> fold("DERİNLİK (km)"), fold("Oluş zamanı")
+    ('derinlikkm', 'oluszamani')
+    """
+    plain = unicodedata.normalize("NFKD", text.replace("ı", "i")).casefold()
+    return "".join(letter for letter in plain if letter.isalnum())
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that `word` is most probably a slip for."""
+    by_key = {fold(each): each for each in known}
+    key = fold(word)
+    close = difflib.get_close_matches(key, by_key, n=1, cutoff=0.6)
+    close += [each for each in by_key if len(key) > 2 and key in each]
+    return by_key[close[0]] if close else None
+
+
+def file_name(text: str) -> str:
+    """The text as one path component that is safe on Linux, macOS and Windows.
+
+    >>> file_name("../Gediz: Alaşehir?")
+    '_Gediz_ Alaşehir_'
+    """
+    safe = re.sub(r'[\x00-\x1f\x7f<>:"/\\|?*]', "_", text)
+    safe = safe.encode()[:120].decode(errors="ignore").strip(" .")
+    return f"_{safe}" if not safe or _RESERVED_ON_WINDOWS.fullmatch(safe) else safe
+
+
+def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
+    """The names, with a number added to each that repeats an earlier one in any letter case.
+
+    >>> distinct(["Mw", "mw", "time"], taken=["time"])
+    ['Mw', 'mw_2', 'time_2']
+    """
+    seen = {name.casefold() for name in taken}
+    result = []
+    for name in names:
+        candidate, number = name, 1
+        while candidate.casefold() in seen:
+            number += 1
+            candidate = f"{name}_{number}"
+        seen.add(candidate.casefold())
+        result.append(candidate)
+    return result
+
+
+def counted(number: int, noun: str) -> str:
+    """
+    >>> counted(1, "row"), counted(7094, "event")
+    ('1 row', '7,094 events')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def moment(time: datetime) -> str:
+    """A time in ISO 8601, without its clock if that is midnight."""
+    return time.isoformat().removesuffix("T00:00:00")
+
+
+def plus_minus(value: float, error: float, decimals: int = 2) -> str:
+    """
+    >>> plus_minus(1.0969, 0.0123), plus_minus(3.5, float("nan"), 1)
+    ('1.10 ± 0.01', '3.5')
+    """
+    return f"{value:.{decimals}f}" + ("" if math.isnan(error) else f" ± {error:.{decimals}f}")
