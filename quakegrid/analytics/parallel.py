@@ -17,6 +17,10 @@ Progress = Callable[[str, int, int], None]
 """Called with a label, the number of tasks done, and the number in all."""
 
 
+def no_progress(label: str, done: int, total: int) -> None:
+    """Show nothing."""
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     """The call `function(shared, *arguments)`. Tasks that share one object send it only once."""
@@ -36,7 +40,7 @@ class Executor:
     workers: int | None = None
     tile_nodes: int = 1024
     client: "Client | None" = None
-    progress: Progress = lambda label, done, total: None
+    progress: Progress = no_progress
 
     def run(self, label: str, tasks: Sequence[Task]) -> list[Any]:
         """The tasks' results, in the tasks' order."""

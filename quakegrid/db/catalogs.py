@@ -27,14 +27,14 @@ def store_catalog(
     """A study keeps each catalog that it has had. A loaded catalog replaces the one of its name."""
     file_ids, first_ids = zip(*store_catalog_files(connection, merged.files), strict=True)
     key = {"name": name, "of_study": of_study}
-    digest = digest_of(str(file_ids), merged.events, merged.others)
+    simulated = any(file.source.simulated for file in merged.files)
+    digest = digest_of(str(file_ids), str(simulated), merged.events, merged.others)
     stored = connection.execute(sa.select(tables.catalog).filter_by(**key)).all()
     for row in stored:
         if row.digest == digest:
             return StoredCatalog(row.id, row.first_event_id, row.events)
 
     first, count = next_id(connection, tables.event), merged.events.height
-    simulated = any(file.source.simulated for file in merged.files)
     insert = tables.catalog.insert().values(
         **key, digest=digest, simulated=simulated, first_event_id=first, events=count
     )

@@ -78,10 +78,16 @@ def engine_for(url: str | None = None) -> sa.Engine:
 @contextmanager
 def database(url: str | None = None) -> Iterator[sa.Engine]:
     """A migrated database. Its failures come out as messages."""
-    try:
+    with as_messages():
         engine = engine_for(url)
         upgrade(engine)
         yield engine
+
+
+@contextmanager
+def as_messages() -> Iterator[None]:
+    try:
+        yield
     except (sa.exc.DBAPIError, psycopg.Error) as error:
         cause = error.orig if isinstance(error, sa.exc.DBAPIError) and error.orig else error
         if isinstance(cause, psycopg.errors.InsufficientPrivilege):
@@ -126,6 +132,12 @@ def schema_version(connection: sa.Connection) -> str | None:
     return MigrationContext.configure(
         connection, opts={"version_table_schema": STORE}
     ).get_current_revision()
+
+
+def server_versions(connection: sa.Connection) -> dict[str, str]:
+    query = "SELECT current_setting('server_version'), postgis_lib_version()"
+    server, postgis = connection.execute(sa.text(query)).one()
+    return {"postgresql": server.split()[0], "postgis": postgis}
 
 
 def upgrade(engine: sa.Engine) -> None:

@@ -9,7 +9,9 @@ from pydantic import TypeAdapter
 
 from quakegrid.db import tables
 from quakegrid.db.copy import analyse, write_frame
-from quakegrid.db.results import store_result
+from quakegrid.db.event_layer import read_event_layer
+from quakegrid.db.fault_layer import read_fault_layer
+from quakegrid.db.results import read_results, store_result
 from quakegrid.db.views import publish
 from quakegrid.errors import InputError
 from quakegrid.model import Result, Table
@@ -75,7 +77,8 @@ def latest_run_id(connection: sa.Connection, study: str) -> int:
     return int(run_id)
 
 
-def read_run(connection: sa.Connection, run_id: int) -> Run:
-    return _RUN.validate_python(
-        connection.scalar(sa.select(tables.run.c.record).where(tables.run.c.id == run_id))
-    )
+def read_stored_run(connection: sa.Connection, run_id: int) -> tuple[Run, list[Result]]:
+    """A run's record, and everything that its files are made from."""
+    record = connection.scalar(sa.select(tables.run.c.record).where(tables.run.c.id == run_id))
+    layers = [read_event_layer(connection, run_id), read_fault_layer(connection, run_id)]
+    return _RUN.validate_python(record), [*filter(None, layers), *read_results(connection, run_id)]

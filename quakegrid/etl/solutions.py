@@ -78,13 +78,14 @@ def catalog_file(document: Document, rows: Rows, options: ReadOptions) -> Catalo
         )
     rounded_id = pl.col("source_id").str.contains(_SCIENTIFIC)
     notes = _notes(times, unusable, usable.select(rounded_id.sum()).item())
+    simulated = any(title.lstrip('#" ').startswith("SIMULATED") for title in rows.titles)
     return CatalogFile(
         source=Source(
             name=document.name,
             sha256=document.sha256,
             format=form.title,
-            credit=form.credit,
-            simulated=any(title.lstrip('#" ').startswith("SIMULATED") for title in rows.titles),
+            credit="" if simulated else form.credit,
+            simulated=simulated,
             notes=tuple(notes),
         ),
         solutions=usable.with_columns(source_id=pl.when(~rounded_id).then("source_id")),

@@ -2,6 +2,7 @@
 
 import math
 from datetime import date
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,7 +28,7 @@ def as_times(time: ArrayLike) -> Times:
 
 
 def as_instant(time: Instant) -> np.datetime64:
-    return np.datetime64(np.datetime64(time), "us")
+    return cast(np.datetime64, np.datetime64(time).astype("datetime64[us]"))
 
 
 def magnitude_bins(magnitude: ArrayLike) -> Integers:

@@ -73,7 +73,9 @@ def moment(time: datetime) -> str:
 
 def plus_minus(value: float, error: float, decimals: int = 2) -> str:
     """
-    >>> plus_minus(1.0969, 0.0123), plus_minus(3.5, float("nan"), 1)
-    ('1.10 ± 0.01', '3.5')
+    >>> plus_minus(1.0969, 0.0123), plus_minus(2.7612, 0.0041), plus_minus(3.5, math.nan, 1)
+    ('1.10 ± 0.01', '2.761 ± 0.004', '3.5')
     """
+    if 0 < error < 1:
+        decimals = max(decimals, -math.floor(math.log10(error * 1.06)))
     return f"{value:.{decimals}f}" + ("" if math.isnan(error) else f" ± {error:.{decimals}f}")

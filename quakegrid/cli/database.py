@@ -1,0 +1,53 @@
+"""`quakegrid db`."""
+
+import typer
+
+from quakegrid.cli import options
+
+app = typer.Typer(help="Manage the database.", no_args_is_help=True, rich_markup_mode=None)
+
+
+@app.command()
+def start(database: options.Database = None) -> None:
+    """Set up and start the private database, as far as that is needed."""
+    upgrade(database)
+    status(database)
+
+
+@app.command()
+def stop() -> None:
+    """Stop the private database. Its data stay."""
+    from quakegrid.db.server.cluster import Cluster
+
+    print(
+        "Stopped the private database."
+        if Cluster.of_user().stop()
+        else "The private database is not running."
+    )
+
+
+@app.command()
+def status(database: options.Database = None) -> None:
+    """Say where the database is and what it holds. This starts nothing."""
+    from quakegrid.db.status import status_lines
+
+    print(*status_lines(database), sep="\n")
+
+
+@app.command()
+def url(database: options.Database = None) -> None:
+    """Print the URL for psql or QGIS, password included. This starts the private database."""
+    from quakegrid.db import connection
+    from quakegrid.db.server.cluster import Cluster
+
+    with connection.database(database):
+        print(connection.chosen_url(database) or Cluster.of_user().start())
+
+
+@app.command()
+def upgrade(database: options.Database = None) -> None:
+    """Bring the schema up to date. Every other command does this too."""
+    from quakegrid.db import connection
+
+    with connection.database(database) as engine, connection.reading(engine) as transaction:
+        print(f"The schema is up to date, at version {connection.schema_version(transaction)}.")

@@ -1,0 +1,111 @@
+"""The commands that make an output folder."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from quakegrid.cli import options
+from quakegrid.cli.terminal import progress_bars
+from quakegrid.errors import InputError
+
+if TYPE_CHECKING:
+    from quakegrid.pipeline import Finished
+
+
+def run(
+    files: Annotated[
+        list[Path], Argument(metavar="STUDY.toml | CATALOG_FILE...", show_default=False)
+    ],
+    out: options.Out = None,
+    zones: Annotated[Path | None, Option(metavar="FILE", help="Source zones, as polygons.")] = None,
+    faults: Annotated[Path | None, Option(metavar="FILE", help="Faults, as lines.")] = None,
+    name: Annotated[
+        str | None, Option(help="The study's name. By default the first file's.")
+    ] = None,
+    time_zone: options.TimeZone = None,
+    date_order: options.DateOrder = None,
+    database: options.Database = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Load, compute, store and export.
+
+    Given catalog files in place of a study, it picks settings from the data and writes them out
+    as a study to edit.
+    """
+    from quakegrid import pipeline
+
+    own: dict[str, Any] = {
+        "zones": zones,
+        "faults": faults,
+        "name": name,
+        "time_zone": time_zone,
+        "date_order": date_order,
+    }
+    is_study = any(file.suffix.lower() == ".toml" for file in files)
+    if is_study and len(files) > 1:
+        raise InputError(
+            "Give either one study file or catalog files. A study lists its own files."
+        )
+    if is_study and (given := [key for key, value in own.items() if value is not None]):
+        raise InputError(
+            f"--{given[0].replace('_', '-')} is for catalog files. Set it in the study."
+        )
+    with progress_bars() as progress:
+        how: dict[str, Any] = {
+            "database": database,
+            "workers": workers,
+            "scheduler": scheduler,
+            "progress": progress,
+        }
+        if is_study:
+            finished = pipeline.run_study(files[0], out=out, **how)
+        else:
+            finished = pipeline.run_catalog(files, out=out, **own, **how)
+    _print(finished)
+
+
+def demo(
+    out: options.Out = None,
+    database: options.Database = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Run the whole job on a simulated catalog of Western Anatolia."""
+    from quakegrid.demo import run_demo
+
+    with progress_bars() as progress:
+        finished = run_demo(
+            out=out, database=database, workers=workers, scheduler=scheduler, progress=progress
+        )
+    _print(finished)
+
+
+def export(
+    study: Annotated[str, Argument(metavar="STUDY_NAME")],
+    out: options.Out = None,
+    database: options.Database = None,
+) -> None:
+    """Rebuild every file of a study's latest run from the database."""
+    from quakegrid.pipeline import export_study
+
+    with progress_bars() as progress:
+        finished = export_study(study, out=out, database=database, progress=progress)
+    _print(finished)
+
+
+def _print(finished: "Finished") -> None:
+    from quakegrid.model.run import SIMULATED
+    from quakegrid.model.text import file_name
+
+    record, folder = finished.run, finished.folder
+    if record.simulated:
+        print(SIMULATED)
+    print(f"{record.study}: {record.summary}")
+    for finding in record.findings:
+        print(f"  {finding}")
+    print(f"Report:       {folder / 'report.html'}")
+    print(f"QGIS project: {folder / file_name(record.study)}.qgz")
+    if finished.study_file:
+        print(f"Study file:   {finished.study_file} (edit it, and give it to `quakegrid run`)")

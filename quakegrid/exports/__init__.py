@@ -1,0 +1,1 @@
+"""Files made from results. Nothing here knows a product by name."""

@@ -1,0 +1,1 @@
+"""QGIS styles, and a project that holds every layer."""

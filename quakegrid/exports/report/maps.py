@@ -1,0 +1,208 @@
+"""Maps of rasters and vector layers."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+
+from quakegrid.exports import basemap
+from quakegrid.exports.basemap import Basemap
+from quakegrid.exports.report.figure import POINTS_PER_MM, WIDTH_INCHES, new_figure
+from quakegrid.model import Band, ColourScale, Raster, VectorLayer
+from quakegrid.model.conventions import KM_PER_DEGREE, round_number
+from quakegrid.model.run import Run
+
+# The margins around one map, in inches.
+_LEFT, _RIGHT, _BOTTOM, _TOP = 0.55, 0.9, 0.45, 0.3
+_TALLEST = 6.0
+_HALO = [withStroke(linewidth=1.8, foreground="white", alpha=0.8)]
+
+
+@dataclass(frozen=True)
+class Atlas:
+    """Draws maps of one run's region."""
+
+    run: Run
+    base: Basemap
+    layers: Sequence[VectorLayer]
+
+    def overview(self) -> Figure:
+        figure, (axes,) = self._frames(1, right=1.5)
+        shown = [each for each in self.layers if each.visible]
+        keys = [
+            list(_draw(axes, layer, 5 + len(shown) - i, in_full=True))
+            for i, layer in enumerate(shown)
+        ]
+        axes.legend(
+            handles=list(chain(*keys)), loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False
+        )
+        return figure
+
+    def of_raster(self, raster: Raster) -> Figure:
+        """The value, and beside it the band that says how far to trust it."""
+        bands = [
+            raster.bands[0],
+            *(band for band in raster.bands[1:2] if np.isfinite(band.values).any()),
+        ]
+        figure, frames = self._frames(len(bands))
+        for axes, band in zip(frames, bands, strict=True):
+            _paint(
+                figure, axes, raster, band, raster.scale if band is bands[0] else _plain_scale(band)
+            )
+        for layer in reversed(self.layers):
+            if layer.overlay or layer.group == raster.group:
+                list(_draw(frames[0], layer, 5))
+        return figure
+
+    def _frames(self, count: int, right: float = _RIGHT) -> tuple[Figure, list[Axes]]:
+        """Side by side if the region is tall, and one above the other if it is wide."""
+        west, south, east, north = self.run.bounds
+        squeeze = max(math.cos(math.radians((south + north) / 2)), 0.1)
+        shape = (north - south) / ((east - west) * squeeze)
+        columns, rows = (count, 1) if shape > 0.6 else (1, count)
+        width = min(WIDTH_INCHES / columns - _LEFT - right, _TALLEST / shape)
+        cell_x, cell_y = width + _LEFT + right, max(width * shape, 1) + _BOTTOM + _TOP
+        figure = new_figure(rows * cell_y, self.run, max(columns * cell_x, 4))
+        size_x, size_y = figure.get_size_inches()
+        frames = []
+        for i in range(count):
+            x, y = (i % columns) * cell_x + _LEFT, (rows - 1 - i // columns) * cell_y + _BOTTOM
+            axes = figure.add_axes((x / size_x, y / size_y, width / size_x, width * shape / size_y))
+            self._background(axes, (east - west) * squeeze * KM_PER_DEGREE)
+            frames.append(axes)
+        return figure, frames
+
+    def _background(self, axes: Axes, width_km: float) -> None:
+        for order, layers in ((0, self.base.beneath), (3, self.base.above)):
+            for layer in reversed(layers):
+                list(_draw(axes, layer, order))
+        bounds = self.run.bounds
+        lons, lats = basemap.ticks(bounds)
+        axes.set_xticks(lons, [basemap.degrees(lon, "EW") for lon in lons])
+        axes.set_yticks(lats, [basemap.degrees(lat, "NS") for lat in lats])
+        axes.set(
+            xlim=(bounds.west, bounds.east), ylim=(bounds.south, bounds.north), autoscale_on=False
+        )
+        bar_km = round_number(width_km / 5)
+        at: dict[str, Any] = {"transform": axes.transAxes, "zorder": 20, "path_effects": _HALO}
+        left = 0.96 - bar_km / width_km
+        axes.add_line(
+            Line2D([left, 0.96], [0.03, 0.03], color="k", lw=1.5, solid_capstyle="butt", **at)
+        )
+        axes.text(
+            (left + 0.96) / 2, 0.04, f"{bar_km:g} km", ha="center", va="bottom", size=7.5, **at
+        )
+
+
+def _plain_scale(band: Band) -> ColourScale:
+    known = band.values[np.isfinite(band.values)]
+    if known.min() < 0 < known.max():
+        return ColourScale.about_zero("PuOr_r", known, at_least=1)
+    spread = float(np.ptp(known) or np.abs(known).max() or 1)
+    if (known == 0).mean() > 0.5:
+        return ColourScale("BuPu", 0, round_number(spread, up=True))
+    return ColourScale.spanning("BuPu", known, step=10 ** math.floor(math.log10(spread / 4)))
+
+
+def _paint(figure: Figure, axes: Axes, raster: Raster, band: Band, scale: ColourScale) -> None:
+    west, south, east, north = raster.grid.bounds
+    known = band.values[np.isfinite(band.values)]
+    beyond = (known.min() < scale.low * (1 - 1e-6)) + 2 * (known.max() > scale.high * (1 + 1e-6))
+    image = axes.imshow(
+        np.clip(band.values, scale.low, scale.high),
+        cmap=scale.colormap,
+        norm=(LogNorm if scale.logarithmic else Normalize)(scale.low, scale.high),
+        extent=(west, east, south, north),
+        aspect="auto",
+        interpolation="nearest",
+        zorder=1,
+    )
+    box, inch = axes.get_position(), 1 / figure.get_figwidth()
+    bar = figure.add_axes(
+        (box.x1 + 0.1 * inch, box.y0 + 0.1 * box.height, 0.13 * inch, 0.8 * box.height)
+    )
+    figure.colorbar(image, bar, extend=("neither", "min", "max", "both")[beyond], format="{x:g}")
+    bar.minorticks_off()
+    axes.set_title(band.field.heading, loc="left")
+
+
+def _draw(
+    axes: Axes, layer: VectorLayer, order: float, *, in_full: bool = False
+) -> Iterator[Artist]:
+    """Draw the layer, and yield its legend's entries. `in_full` adds labels and hidden classes."""
+    symbol = layer.symbol
+    if not len(layer.geometry):
+        return
+    pen: dict[str, Any] = {
+        "linewidth": symbol.width_mm * POINTS_PER_MM,
+        "linestyle": (0, (4, 2)) if symbol.dashed else "-",
+    }
+    if layer.geometry_type == "Point":
+        yield from _markers(axes, layer, order, in_full)
+    elif layer.geometry_type == "MultiLineString":
+        lines = [shapely.get_coordinates(part) for part in shapely.get_parts(layer.geometry)]
+        axes.add_collection(
+            LineCollection(lines, color=symbol.stroke, zorder=order, **pen), autolim=False
+        )
+        yield Line2D([], [], color=symbol.stroke, label=layer.title, **pen)
+    else:
+        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(layer.geometry)))
+        outline = Path.make_compound_path(
+            *(Path(shapely.get_coordinates(ring), closed=True) for ring in rings)
+        )
+        look = {"facecolor": symbol.fill or "none", "edgecolor": symbol.stroke or "none", **pen}
+        axes.add_artist(PathPatch(outline, zorder=order, **look))
+        yield Patch(label=layer.title, **look)
+    if in_full and symbol.label_field:
+        room = shapely.area(layer.geometry) > 0.004 * math.prod(
+            np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)
+        )
+        texts = layer.data[symbol.label_field].filter(room)
+        for text, spot in zip(texts, shapely.point_on_surface(layer.geometry[room]), strict=True):
+            axes.text(
+                spot.x,
+                spot.y,
+                text,
+                size=6.5,
+                ha="center",
+                va="center",
+                zorder=15,
+                path_effects=_HALO,
+            )
+
+
+def _markers(axes: Axes, layer: VectorLayer, order: float, in_full: bool) -> Iterator[Artist]:
+    symbol, points = layer.symbol, shapely.get_coordinates(layer.geometry)
+    classes = [(np.ones(len(points), np.bool_), layer.title, 2.0, symbol.fill, True)]
+    if symbol.size_field:
+        value = layer.data[symbol.size_field].to_numpy()
+        classes = [
+            ((value >= c.low) & (value < c.high), c.label, c.size_mm, c.fill, c.visible)
+            for c in symbol.sizes
+        ]
+    for chosen, label, size_mm, fill, visible in classes:
+        look: dict[str, Any] = {
+            "mfc": fill or "none",
+            "mec": symbol.stroke or "none",
+            "mew": symbol.width_mm * POINTS_PER_MM,
+        }
+        if not visible:
+            look = {"mfc": "#35506b77", "mew": 0}
+        if visible or in_full:
+            size = size_mm * POINTS_PER_MM * (1 if in_full else 0.7)
+            yield from axes.plot(
+                *points[chosen].T, "o", ms=size, label=label, zorder=order if visible else 2, **look
+            )

@@ -1,0 +1,131 @@
+"""The page, filled from the results' own descriptions."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from quakegrid.analytics.parallel import Progress
+from quakegrid.exports import basemap
+from quakegrid.exports.report.figure import as_data_url, house_style
+from quakegrid.exports.report.maps import Atlas
+from quakegrid.model import Field, Raster, Result, Table, VectorLayer
+from quakegrid.model.run import SIMULATED, Run
+
+_MOST_ROWS = 200
+_WHY_BLANK = "blank_reason"
+
+
+@dataclass(frozen=True)
+class _Block:
+    result: Result
+    images: Sequence[str] = ()
+    fields: Sequence[Field] = ()
+    rows: Sequence[Sequence[str]] = ()
+    remark: str = ""
+
+
+@dataclass
+class _Chapter:
+    title: str
+    blocks: list[_Block] = field(default_factory=list)
+
+
+def write_report(
+    path: Path, run: Run, results: Sequence[Result], base: basemap.Basemap, progress: Progress
+) -> None:
+    atlas = Atlas(run, base, [each for each in results if isinstance(each, VectorLayer)])
+    shown = [each for each in results if _is_shown(each)]
+    chapters: dict[str, _Chapter] = {}
+    with house_style():
+        overview = as_data_url(atlas.overview())
+        for done, result in enumerate(shown, 1):
+            chapters.setdefault(result.group, _Chapter(result.group)).blocks.append(
+                _block(result, atlas)
+            )
+            progress("Report", done, len(shown))
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = templates.get_template("report.html").render(
+        run=run,
+        notice=SIMULATED if run.simulated else "",
+        overview=overview,
+        chapters=chapters.values(),
+        credits=[*run.credits, basemap.CREDIT],
+        settings={key: _settings(value) for key, value in run.settings.items()},
+    )
+    path.write_text(page, "utf-8")
+
+
+def _is_shown(result: Result) -> bool:
+    if isinstance(result, Raster):
+        return result.zone is None
+    return isinstance(result, Table) and bool(result.printed and result.data.height)
+
+
+def _block(result: Result, atlas: Atlas) -> _Block:
+    if isinstance(result, Raster):
+        if result.has_values:
+            return _Block(
+                result, images=[as_data_url(atlas.of_raster(result))], remark=_blanks(result)
+            )
+        return _Block(result, remark=f"There is no map. {_blanks(result)}")
+    assert isinstance(result, Table)
+    by_name = {each.name: each for each in result.fields}
+    fields = [by_name[name] for name in result.printed if result.data[name].count()]
+    values = result.data.select(each.name for each in fields).head(_MOST_ROWS).rows()
+    rows = [[_cell(value, each) for value, each in zip(row, fields, strict=True)] for row in values]
+    remarks = []
+    if fields[-1].name == _WHY_BLANK:
+        # The reasons are long and few, so they become footnotes.
+        reasons = list(dict.fromkeys(row[-1] for row in rows if row[-1]))
+        remarks = [f"({number}) {reason}." for number, reason in enumerate(reasons, 1)]
+        for row in rows:
+            row[-1] = row[-1] and f"({reasons.index(row[-1]) + 1})"
+    if (more := result.data.height - _MOST_ROWS) > 0:
+        remarks.append(f"The GeoPackage has {more:,} more rows.")
+    return _Block(result, fields=fields, rows=rows, remark=" ".join(remarks))
+
+
+def _blanks(raster: Raster) -> str:
+    shares = [
+        f"{share:.0%} {reason}"
+        for band in raster.bands
+        for code, reason in band.field.codes.items()
+        if band.field.name == _WHY_BLANK
+        and code
+        and (share := (band.values == code).mean()) >= 0.005
+    ]
+    return f"Blank cells: {'; '.join(shares)}." if shares else ""
+
+
+def _cell(value: Any, column: Field) -> str:
+    if value is None:
+        return "" if column.type == "text" else "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d}"
+    if isinstance(value, float):
+        # A small number must not be printed as zero.
+        small = 0 < abs(value) < 0.5 * 10**-column.decimals and column.decimals > 1
+        return (f"{value:.1g}" if small else f"{value:z,.{column.decimals}f}").replace("-", "−")
+    return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def _settings(section: Any) -> str:
+    def text(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False).replace("T00:00:00", "")
+
+    if isinstance(section, dict):
+        return ", ".join(f"{key} = {text(value)}" for key, value in section.items())
+    return text(section)

@@ -1,0 +1,61 @@
+"""What the sections of a study file share."""
+
+from datetime import UTC, date, datetime
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
+
+from quakegrid.model.conventions import BINS_PER_MAGNITUDE, magnitude_bins
+from quakegrid.model.text import nearest
+
+
+class Section(BaseModel):
+    """A table of the study file. A key that is None has a default that depends on the data."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                about = {
+                    "key": key,
+                    "guess": nearest(key, cls.model_fields),
+                    "known": ", ".join(cls.model_fields),
+                }
+                raise PydanticCustomError("unknown_key", "unknown key", about)
+        return given
+
+
+def _in_utc(given: Any) -> datetime:
+    try:
+        if type(given) is int:
+            given = date(given, 1, 1)
+        time = datetime.fromisoformat(str(given))
+        return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
+    except (ValueError, OverflowError):
+        raise ValueError("give a date such as 1999-08-17, or 1999-08-17T00:01:39 in UTC") from None
+
+
+def _on_a_bin(magnitude: float) -> float:
+    binned = float(magnitude_bins(magnitude) / BINS_PER_MAGNITUDE)
+    if abs(binned - magnitude) > 1e-9:
+        raise ValueError(f"magnitudes are binned in steps of 0.1, so give one such as {binned}")
+    return binned
+
+
+def _file_alone(given: Any) -> Any:
+    return {"file": given} if isinstance(given, str) else given
+
+
+Moment = Annotated[datetime, BeforeValidator(_in_utc)]
+Magnitude = Annotated[float, Field(ge=-5, le=10, strict=True), AfterValidator(_on_a_bin)]
+Positive = Annotated[float, Field(gt=0, le=1e6, strict=True)]
+NotNegative = Annotated[float, Field(ge=0, le=1e6, strict=True)]
+Count = Annotated[int, Field(ge=1, le=10**7, strict=True)]
+Trials = Annotated[int, Field(ge=0, le=10**5, strict=True)]
+Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]
+OR_FILE_ALONE = BeforeValidator(_file_alone)
+"""Lets `"zones.gpkg"` stand for `{ file = "zones.gpkg" }`."""

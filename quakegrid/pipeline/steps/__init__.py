@@ -1,0 +1,1 @@
+"""One module for each product: its section of the study, and how it is computed."""

@@ -1,0 +1,175 @@
+"""[ripi]: relative intensity, pattern informatics, and their composite."""
+
+from datetime import datetime, timedelta
+from typing import Annotated, Any, Self
+
+import numpy as np
+import pydantic
+import shapely
+
+from quakegrid import analytics
+from quakegrid.analytics.forecast.ripi import interval_edges
+from quakegrid.analytics.parallel import Task
+from quakegrid.errors import InputError
+from quakegrid.model import Catalog, ColourScale, Field, Grid, Symbol, VectorLayer
+from quakegrid.model.conventions import Flags, Floats, as_instant, magnitude_bins
+from quakegrid.model.results import frame_of
+from quakegrid.model.text import counted, moment
+from quakegrid.pipeline import mapping
+from quakegrid.pipeline.section import Count, Magnitude, Moment, Trials
+from quakegrid.pipeline.step import Context, Output, Scope, Step
+
+_GROUP = "Forecast"
+_RI = Field("ri", "RI", "The cell's count of events over the largest count", decimals=3)
+_PI = Field("pi", "PI", "The cell's squared change in activity, from 0 to 1", decimals=3)
+_RIPI = Field(
+    "ripi", "RIPI", "RI held between 0.0001 and 0.1, and 1 on and beside hotspots", decimals=5
+)
+_SHARE = Field(
+    "hotspot_share", "Hotspot share", "The share of resampled catalogs in which it is a hotspot"
+)
+_COUNT = Field("n_events", "Events", "The number of events in the cell", "integer")
+_HOTSPOTS = Field("n_hotspots", "Hotspots", "The number of hotspot cells", "integer")
+
+
+def _error(of: Field) -> Field:
+    return Field(
+        f"{of.name}_error", f"Error of {of.label}", f"The bootstrap error of {of.label}", decimals=3
+    )
+
+
+class Ripi(Step):
+    t1: Moment | None = None
+    t2: Moment | None = None
+    t3: Moment | None = None
+    target_magnitude: Magnitude = 5.0
+    active_fraction: Annotated[float, pydantic.Field(gt=0, le=1)] = 0.1
+    threshold: Annotated[float, pydantic.Field(ge=0, lt=1)] = 0
+    min_events: Count = 25
+    bootstrap: Trials = 100
+
+    def resolve(self, scope: Scope) -> Self:
+        t2 = self.t2 or scope.end
+        t1 = self.t1 or t2 - _usual_change_interval(t2 - scope.start)
+        t3 = self.t3 or t2 + (t2 - t1)
+        interval_edges(scope.start, t1, t2)
+        if t2 > scope.end:
+            raise InputError(
+                f"t2 is {moment(t2)}, after the selection ends on {moment(scope.end)}. Move t2 back."
+            )
+        if t3 <= t2:
+            raise InputError(f"t3 is {moment(t3)}. It must come after t2, {moment(t2)}.")
+        return self.model_copy(update={"t1": t1, "t2": t2, "t3": t3})
+
+    def compute(self, context: Context) -> Output:
+        assert self.t1 and self.t2 and self.t3
+        keys = {"t1", "t2", "active_fraction", "threshold", "min_events", "bootstrap"}
+        settings = self.model_dump(include=keys) | {"t0": context.start, "seed": context.seed}
+        events = [context.events[area.members] for area in context.areas]
+        found: list[analytics.Ripi] = context.executor.run(
+            "RIPI",
+            [
+                Task(_ripi, (e, area.grid, area.mask, settings))
+                for e, area in zip(events, context.areas, strict=True)
+            ],
+        )
+        maps = [
+            vars(each) | {"expected_events": self._expected(each.ripi, e, context.start)}
+            for each, e in zip(found, events, strict=True)
+        ]
+        learnt, changed = (f"{moment(t)} to {moment(self.t2)}" for t in (context.start, self.t1))
+        expected = Field(
+            "expected_events",
+            "Expected events",
+            f"RIPI scaled to the number of M ≥ {self.target_magnitude} events expected from "
+            f"{moment(self.t2)} to {moment(self.t3)} at the past rate",
+            decimals=5,
+        )
+
+        def rasters(*fields: Field, **about: Any) -> list[Any]:
+            bands = (fields[0], _error(fields[0]), *fields[1:], _COUNT, mapping.BLANK_REASON)
+            return mapping.rasters(context.areas, maps, bands, group=_GROUP, **about)
+
+        whole = found[0]
+        hotspots = counted(int(whole.hotspot.sum()), "hotspot")
+        return Output(
+            results=[
+                *rasters(
+                    _RI,
+                    title="Relative intensity RI",
+                    description=f"Where earthquakes were commonest from {learnt}, aftershocks included.",
+                    scale=ColourScale("YlOrBr", 1e-3, 1, logarithmic=True),
+                ),
+                *rasters(
+                    _PI,
+                    _SHARE,
+                    title="Pattern informatics PI",
+                    description=f"Where activity rose or fell most from {changed}, among the active cells.",
+                    scale=ColourScale("Purples", 1e-3, 1, logarithmic=True),
+                ),
+                *rasters(
+                    _RIPI,
+                    expected,
+                    title="RIPI",
+                    description="Öztürk's composite: RI, raised to 1 on every PI hotspot and its neighbours.",
+                    scale=ColourScale("YlOrRd", 1e-5, 1, logarithmic=True),
+                    cautions=(
+                        "RIPI ranks cells. It is not a probability, and it predicts no earthquake.",
+                    ),
+                ),
+                _hotspots(whole, context.region.grid),
+            ],
+            columns=(_HOTSPOTS,),
+            rows=[_row(each) for each in found],
+            printed=("n_hotspots",),
+            findings=[f"{hotspots} among {counted(int(whole.active.sum()), 'active cell')}."]
+            if whole.active.any()
+            else [],
+        )
+
+    def _expected(self, ripi: Floats, events: Catalog, t0: datetime) -> Floats:
+        assert self.t2 and self.t3
+        large = magnitude_bins(events.magnitude) >= magnitude_bins(self.target_magnitude)
+        past = (large & (events.time < as_instant(self.t2))).sum()
+        total = past * ((self.t3 - self.t2) / (self.t2 - t0)) if past else np.nan
+        return np.asarray(total * ripi / (np.nansum(ripi) or np.nan))
+
+
+def _usual_change_interval(period: timedelta) -> timedelta:
+    """Ten years, as in Öztürk's study, or a quarter of a shorter period."""
+    days = min(period / 4 / timedelta(days=1), 3653)
+    return timedelta(days=round(days) if days > 1 else days)
+
+
+def _ripi(job: tuple[Catalog, Grid, Flags, dict[str, Any]]) -> analytics.Ripi:
+    events, grid, mask, settings = job
+    return analytics.ripi(events.time, events.lon, events.lat, grid, mask=mask, **settings)
+
+
+def _row(found: analytics.Ripi) -> dict[str, Any]:
+    if found.active.any():
+        return {"n_hotspots": int(found.hotspot.sum())}
+    return {"blank_reason": analytics.Blank.TOO_FEW}
+
+
+def _hotspots(found: analytics.Ripi, grid: Grid) -> VectorLayer:
+    fields = (_PI, _error(_PI), _SHARE, _RI, _COUNT)
+    columns = {field.name: vars(found)[field.name][found.hotspot].tolist() for field in fields}
+    lon, lat = (nodes[found.hotspot] for nodes in grid.nodes())
+    half = grid.cell_degrees / 2
+    cells = shapely.box(*np.round([lon - half, lat - half, lon + half, lat + half], 10))
+    return VectorLayer(
+        name="hotspots",
+        title="PI hotspots",
+        description="The cells whose PI is above the threshold.",
+        group=_GROUP,
+        fields=fields,
+        data=frame_of(
+            fields,
+            (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)),
+        ),
+        geometry=shapely.multipolygons(cells[:, None]),
+        geometry_type="MultiPolygon",
+        symbol=Symbol(stroke="#54278f", fill="#54278f55", width_mm=0.15),
+        visible=False,
+    )

@@ -1,0 +1,76 @@
+"""The limits that a study leaves open. They take in the whole catalog."""
+
+import math
+from datetime import datetime, time, timedelta
+
+import polars as pl
+
+from quakegrid.errors import InputError
+from quakegrid.model import Bounds, Grid
+from quakegrid.model.conventions import BINS_PER_MAGNITUDE, magnitude_bins, round_number
+from quakegrid.pipeline.study.keys import Study
+
+MOST_CELLS = 4_000_000
+_USUAL_CELLS = 20_000
+
+
+def with_limits(study: Study, events: pl.DataFrame) -> Study:
+    region, selection = study.region, study.selection
+    bounds = Bounds(*region.bounds) if region.bounds else bounds_around(*extent(events))
+    cell_degrees = region.cell_degrees or usual_cell_degrees(bounds)
+    if (cells := Grid.covering(bounds, cell_degrees).size) > MOST_CELLS:
+        raise InputError(
+            f"cell_degrees = {cell_degrees:g} gives {cells:,} cells, and the limit is {MOST_CELLS:,}. "
+            "Use larger cells or smaller bounds."
+        )
+    first, last = period(events)
+    sized = within(events, bounds)["magnitude"].drop_nulls().to_numpy()
+    smallest = float(magnitude_bins(sized.min(initial=10)) / BINS_PER_MAGNITUDE)
+    limits = {
+        "start": selection.start or first,
+        "end": selection.end or last,
+        "min_magnitude": smallest if selection.min_magnitude is None else selection.min_magnitude,
+    }
+    return study.model_copy(
+        update={
+            "region": region.model_copy(
+                update={"bounds": tuple(bounds), "cell_degrees": cell_degrees}
+            ),
+            "selection": selection.model_copy(update=limits),
+        }
+    )
+
+
+def extent(events: pl.DataFrame) -> Bounds:
+    lon, lat = events["lon"].to_numpy(), events["lat"].to_numpy()
+    return Bounds(float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max()))
+
+
+def period(events: pl.DataFrame) -> tuple[datetime, datetime]:
+    """From the first event's day to the end of the last event's."""
+    first, last = (datetime.combine(each, time()) for each in events["time"].sort()[[0, -1]])
+    return first, last + timedelta(days=1)
+
+
+def within(events: pl.DataFrame, bounds: Bounds) -> pl.DataFrame:
+    return events.filter(
+        pl.col("lon").is_between(bounds.west, bounds.east, closed="left"),
+        pl.col("lat").is_between(bounds.south, bounds.north, closed="left"),
+    )
+
+
+def bounds_around(west: float, south: float, east: float, north: float) -> Bounds:
+    """Round bounds that hold these points, those on the east and north included."""
+    step = 10.0 ** math.floor(math.log10(max(east - west, north - south, 1) / 2) - 0.5)
+
+    def edge(degrees: float, beyond: int, limit: float) -> float:
+        return max(
+            min(round((math.floor(round(degrees / step, 8)) + beyond) * step, 6), limit), -limit
+        )
+
+    return Bounds(edge(west, 0, 180), edge(south, 0, 90), edge(east, 1, 180), edge(north, 1, 90))
+
+
+def usual_cell_degrees(bounds: Bounds) -> float:
+    square_degrees = (bounds.east - bounds.west) * (bounds.north - bounds.south)
+    return round_number(max(math.sqrt(square_degrees / _USUAL_CELLS), 0.005))

@@ -1,0 +1,85 @@
+"""The sections of a study file, apart from those of the products."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from quakegrid.model.text import moment
+from quakegrid.pipeline.section import OR_FILE_ALONE, Magnitude, Moment, Name, Section
+from quakegrid.pipeline.step import Step
+from quakegrid.pipeline.steps.b import B
+from quakegrid.pipeline.steps.dc import Dc
+from quakegrid.pipeline.steps.decluster import Decluster
+from quakegrid.pipeline.steps.ripi import Ripi
+from quakegrid.pipeline.steps.z import Z
+from quakegrid.pipeline.study.catalog import CatalogSection
+
+
+class Layer(Section):
+    file: str
+    name: str | None = None
+    layer: str | None = None
+    crs: str | None = None
+    credit: str = ""
+
+
+class FaultLayer(Layer):
+    slip_rate: str | None = None
+
+
+class Region(Section):
+    bounds: tuple[float, float, float, float] | None = None
+    cell_degrees: Annotated[float, Field(ge=1e-4, le=30)] | None = None
+    zones: Annotated[Layer, OR_FILE_ALONE] | None = None
+    faults: Annotated[FaultLayer, OR_FILE_ALONE] | None = None
+
+    @field_validator("bounds")
+    @classmethod
+    def _a_box(cls, bounds: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
+        west, south, east, north = bounds
+        order = "The order is west, south, east, north"
+        if max(abs(west), abs(east)) > 180 or max(abs(south), abs(north)) > 90:
+            raise ValueError(f"longitudes lie within ±180° and latitudes within ±90°. {order}")
+        if west >= east:
+            raise ValueError(
+                f"west must be less than east. {order}, and a region cannot cross 180°"
+            )
+        if south >= north:
+            raise ValueError(f"south must be less than north. {order}")
+        return bounds
+
+
+class Selection(Section):
+    start: Moment | None = None
+    end: Moment | None = None
+    min_magnitude: Magnitude | None = None
+    max_depth_km: float | None = None
+    unknown_depth: Literal["keep", "drop"] = "keep"
+    include_blasts: bool = False
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.start and self.end and self.start >= self.end:
+            raise ValueError(
+                f"start ({moment(self.start)}) must come before end ({moment(self.end)})"
+            )
+        return self
+
+
+class Study(Section):
+    """The products are computed in the order in which they stand here."""
+
+    name: Name
+    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+    catalog: CatalogSection
+    region: Region = Region()
+    selection: Selection = Selection()
+    decluster: Decluster = Decluster()
+    b: B = B()
+    dc: Dc = Dc()
+    z: Z = Z()
+    ripi: Ripi = Ripi()
+
+    def steps(self) -> Iterator[tuple[str, Step]]:
+        return ((key, value) for key, value in self if isinstance(value, Step) and value.enabled)
