@@ -1,0 +1,63 @@
+"""Öztürk's (2014) study on the real KOERI catalog, against values that were measured independently."""
+
+import numpy as np
+import pyogrio
+import pytest
+
+from quakegrid import analytics
+from quakegrid.model import Catalog, Grid
+from quakegrid.pipeline import run_study
+from tests import samples
+
+
+@pytest.fixture(scope="module")
+def out(reference, new_database, tmp_path_factory):
+    with new_database() as url:
+        study = reference / "studies/western-anatolia.toml"
+        return run_study(study, out=tmp_path_factory.mktemp("out"), database=url).folder
+
+
+@pytest.fixture(scope="module")
+def events(out):
+    columns = ["time", "lon", "lat", "depth_km", "magnitude"]
+    return Catalog(
+        *pyogrio.raw.read(out / "western-anatolia.gpkg", layer="events", columns=columns)[3]
+    )
+
+
+def test_selection_b_and_main_shocks(out):
+    (region,) = samples.table(out, "region_statistics").rows(named=True)
+    assert region["n_events"] == 7094 and round(region["b"], 4) == 1.0969
+    assert region["n_mainshocks"] == pytest.approx(5942, rel=0.01)
+
+
+def test_hotspots(out, events):
+    assert pyogrio.read_info(out / "western-anatolia.gpkg", layer="hotspots")["features"] == 340
+    assert round((samples.bands(out / "rasters/ripi.tif")["ripi"] == 1).mean(), 3) == 0.097
+    grid = Grid.covering((26, 35, 31, 41), 0.04)
+    found = analytics.ripi(
+        events.time, events.lon, events.lat, grid, t0="1970", t1="2003", t2="2013", bootstrap=0
+    )
+    assert found.active.sum() == 4468
+
+
+def test_b_from_magnitude_four(events):
+    fit = analytics.b_value(events.magnitude, mc=4.0, estimator="utsu")
+    assert (fit.n_events, round(fit.b, 4)) == (1961, 1.0078)
+
+
+def test_dc_in_two_and_three_dimensions(events):
+    found = [
+        analytics.correlation_dimension(events.lon, events.lat, depth, range_km=(5, 50)).dc
+        for depth in (None, events.depth_km)
+    ]
+    assert np.round(found, 3).tolist() == [1.554, 1.924]
+
+
+def test_gardner_knopoff(events):
+    assert (
+        analytics.gardner_knopoff(
+            events.time, events.lon, events.lat, events.magnitude
+        ).is_mainshock.sum()
+        == 3139
+    )

@@ -1,0 +1,164 @@
+"""Simulated catalogs, and files written from them."""
+
+import hashlib
+import json
+
+import numpy as np
+import polars as pl
+import psycopg
+import rasterio
+import shapely
+
+from quakegrid.model import Catalog
+
+ZEQDB_HEADER = "No    \tDeprem Kodu\tOlus tarihi\tOlus zamani\tEnlem\tBoylam\tDer(km)\txM\tMD\tML\tMw\tMs\tMb\tTip\tYer"
+
+
+def magnitudes(random, count, b=1.0, mc=3.0):
+    return np.round(mc - 0.05 + random.exponential(1 / (b * np.log(10)), count), 1)
+
+
+def times(random, count, start="1990", end="2010"):
+    first, last = np.datetime64(start, "s"), np.datetime64(end, "s")
+    return np.sort(first + random.integers((last - first).astype(int), size=count)).astype(
+        "datetime64[us]"
+    )
+
+
+def catalog(count=1500, seed=0, b=1.0):
+    """Events of 1990-2009 in 27-29°E, 38-40°N. A third of them follow another closely."""
+    random = np.random.default_rng(seed)
+    time = times(random, count)
+    lon, lat = random.uniform(27.1, 28.9, count), random.uniform(38.1, 39.9, count)
+    follower = np.flatnonzero(random.random(count) < 1 / 3)[1:]
+    for i in follower:
+        time[i] = time[i - 1] + np.timedelta64(int(random.uniform(100, 90_000)), "s")
+        lon[i], lat[i] = (lon[i - 1], lat[i - 1]) + random.normal(0, 0.015, 2)
+    depth = random.uniform(0, 25, count).round(1)
+    events = Catalog(time, lon.round(2), lat.round(2), depth, magnitudes(random, count, b))
+    return events[np.argsort(time, kind="stable")]
+
+
+def zeqdb_row(
+    time="1999.08.17 00:01:39.10",
+    lat=40.76,
+    lon=29.97,
+    depth=18.0,
+    magnitude=7.4,
+    kind="Ke",
+    place="KOCAELI",
+):
+    date, clock = time.split()
+    code = "".join(filter(str.isdigit, time))[:14]
+    cells = [
+        "000001",
+        code,
+        date,
+        clock,
+        lat,
+        lon,
+        depth,
+        magnitude,
+        "0.0",
+        magnitude,
+        "",
+        "0.0",
+        "0.0",
+        kind,
+        place,
+    ]
+    return "\t".join(map(str, cells))
+
+
+def write_zeqdb(path, rows):
+    """`rows` are lines of text, or a catalog."""
+    if isinstance(rows, Catalog):
+        stamps = (f"{time:%Y.%m.%d %H:%M:%S}.00" for time in rows.time.tolist())
+        rows = map(zeqdb_row, stamps, rows.lat, rows.lon, rows.depth_km, rows.magnitude)
+    path.write_bytes("".join(f"{line}\r\n" for line in [ZEQDB_HEADER, *rows]).encode("cp1254"))
+    return path
+
+
+def write_geojson(path, features):
+    """`features` are pairs of properties and a Shapely geometry."""
+    listed = [
+        {"type": "Feature", "properties": p, "geometry": g and g.__geo_interface__}
+        for p, g in features
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": listed}), "utf-8")
+    return path
+
+
+ZONES = {
+    "west": shapely.box(26.5, 38, 28, 40),
+    "east": shapely.box(28, 38, 29, 39.5),
+    "speck": shapely.box(28.5, 39.7, 28.56, 39.76),
+    "far away": shapely.box(40, 38, 41, 39),
+}
+
+STUDY = """
+name = "sample"
+
+[catalog]
+files = ["catalog.txt"]
+
+[region]
+bounds = [27, 38, 29, 40]
+cell_degrees = 0.1
+zones = "zones.geojson"
+faults = "faults.geojson"
+
+[selection]
+start = 1990-01-01
+end = 2010-01-01
+min_magnitude = 3.0
+
+[b]
+nearest = 100
+mc = 3.0
+"""
+
+
+def write_study(folder, text=STUDY, events=None, zones=ZONES):
+    folder.mkdir(exist_ok=True)
+    write_zeqdb(folder / "catalog.txt", catalog() if events is None else events)
+    write_geojson(
+        folder / "zones.geojson", [({"name": name, "b": 9}, shape) for name, shape in zones.items()]
+    )
+    fault = {"name": "Long fault", "slip_rate": 5.0}, shapely.LineString([(26, 39), (28.5, 39.2)])
+    write_geojson(folder / "faults.geojson", [fault])
+    (folder / "study.toml").write_text(text, "utf-8")
+    return folder / "study.toml"
+
+
+def query(url, statement, *parameters):
+    with psycopg.connect(url) as connection:
+        cursor = connection.execute(statement, parameters or None)
+        return cursor.fetchall() if cursor.description else None
+
+
+def stored_rows(url):
+    """How many rows each private table has."""
+    tables = query(url, "SELECT tablename FROM pg_tables WHERE schemaname = 'quakegrid_store'")
+    return {
+        name: query(url, f"SELECT count(*) FROM quakegrid_store.{name}")[0][0] for (name,) in tables
+    }
+
+
+def checksums(folder):
+    files = (
+        each for each in folder.rglob("*") if each.is_file() and ".quakegrid" not in each.parts
+    )
+    return {
+        each.relative_to(folder).as_posix(): hashlib.sha256(each.read_bytes()).hexdigest()
+        for each in files
+    }
+
+
+def bands(path):
+    with rasterio.open(path) as file:
+        return dict(zip(file.descriptions, file.read(), strict=True))
+
+
+def table(folder, name):
+    return pl.read_csv(folder / "tables" / f"{name}.csv", infer_schema_length=None)
