@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from quakegrid.model import Bounds, Field, Symbol, VectorLayer
+from quakegrid.model.conventions import KM_PER_DEGREE, round_number
 from quakegrid.model.results import GeometryType, frame_of
 from quakegrid.model.run import SIMULATED, Run
 
@@ -43,6 +44,15 @@ def around(run: Run) -> Basemap:
     land = land.difference(lakes)
     borders = shapely.MultiLineString(list(_shapes("countries", ("-1",), wider)))
     lines, labels = _graticule(run.bounds)
+    length, bar = _scale_bar(run.bounds)
+    labels.append(
+        (
+            length,
+            shapely.Point(
+                bar.centroid.x, bar.centroid.y + 0.016 * (run.bounds.north - run.bounds.south)
+            ),
+        )
+    )
     if run.simulated:
         west, south, east, north = run.bounds
         labels.append((SIMULATED, shapely.Point((west + east) / 2, north + 0.02 * (north - south))))
@@ -56,6 +66,7 @@ def around(run: Run) -> Basemap:
     return Basemap(
         graticule=[
             _layer("labels", "Point", labels, Symbol(stroke=None, label_field="name")),
+            _layer("scale", "MultiLineString", [(length, bar)], Symbol(width_mm=0.6)),
             cut("frame", "MultiPolygon", frame, Symbol(stroke="#000000", width_mm=0.35)),
             _layer("graticule", "MultiLineString", lines, Symbol(stroke="#00000030", width_mm=0.1)),
         ],
@@ -65,7 +76,7 @@ def around(run: Run) -> Basemap:
                 "coasts",
                 "MultiLineString",
                 land.boundary or shapely.MultiLineString(),
-                Symbol(stroke="#222222", width_mm=0.2),
+                Symbol(stroke="#111111", width_mm=0.25),
             ),
         ],
         beneath=[
@@ -154,3 +165,13 @@ def _graticule(bounds: Bounds) -> tuple[list[tuple[str, shapely.Geometry]], ...]
             (degrees(lat, "NS"), shapely.Point(max(west - 1.6 * gap / squeeze, -180), lat))
         )
     return lines, labels
+
+
+def _scale_bar(bounds: Bounds) -> tuple[str, shapely.MultiLineString]:
+    west, south, east, north = bounds
+    lon, lat = east - 0.04 * (east - west), south + 0.025 * (north - south)
+    km_per_degree = KM_PER_DEGREE * math.cos(math.radians(lat))
+    length_km = round_number((east - west) * km_per_degree / 4.5)
+    return f"{length_km:g} km", shapely.MultiLineString(
+        [[(lon - length_km / km_per_degree, lat), (lon, lat)]]
+    )

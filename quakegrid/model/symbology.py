@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+OPACITY = 0.85
+"""Of every raster, so that coasts and faults show on its darkest colours."""
+
 
 @dataclass(frozen=True)
 class ColourScale:

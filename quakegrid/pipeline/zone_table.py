@@ -72,7 +72,7 @@ def zone_results(context: Context, outputs: Sequence[Output]) -> list[Result]:
         data=data,
         geometry=np.array([area.geometry for area in areas]),
         geometry_type="MultiPolygon",
-        symbol=Symbol(stroke="#333333", width_mm=0.22, dashed=True, label_field="label"),
+        symbol=Symbol(stroke="#3d3d3d99", width_mm=0.15, label_field="label"),
         visible=bool(context.zones),
     )
     return [zones, region, layer]

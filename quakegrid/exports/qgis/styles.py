@@ -10,6 +10,7 @@ from quakegrid.exports import wording
 from quakegrid.exports.qgis.markup import QGIS_VERSION, document, node, options, rgba
 from quakegrid.model import ColourScale, Raster, Result, Symbol, VectorLayer
 from quakegrid.model.run import Run
+from quakegrid.model.symbology import OPACITY
 
 _STOPS = 17
 
@@ -70,7 +71,7 @@ def _raster(raster: Raster) -> Element:
         type="singlebandpseudocolor",
         band=1,
         alphaBand=-1,
-        opacity=1,
+        opacity=OPACITY,
         classificationMin=scale.low,
         classificationMax=scale.high,
     )
@@ -170,7 +171,8 @@ def _labels(layer: VectorLayer) -> Element:
         ),
         fieldName=layer.symbol.label_field,
         fontFamily="Arial",
-        fontSize=10 if on_points else 7.5,
+        fontWeight=50,
+        fontSize=10 if on_points else 6.5,
         textColor=rgba("#111111"),
         textOpacity=1,
     )

@@ -24,6 +24,7 @@ from quakegrid.exports.report.figure import POINTS_PER_MM, WIDTH_INCHES, new_fig
 from quakegrid.model import Band, ColourScale, Raster, VectorLayer
 from quakegrid.model.conventions import KM_PER_DEGREE, round_number
 from quakegrid.model.run import Run
+from quakegrid.model.symbology import OPACITY
 
 # The margins around one map, in inches.
 _LEFT, _RIGHT, _BOTTOM, _TOP = 0.55, 0.9, 0.45, 0.3
@@ -128,6 +129,7 @@ def _paint(figure: Figure, axes: Axes, raster: Raster, band: Band, scale: Colour
         extent=(west, east, south, north),
         aspect="auto",
         interpolation="nearest",
+        alpha=OPACITY,
         zorder=1,
     )
     box, inch = axes.get_position(), 1 / figure.get_figwidth()

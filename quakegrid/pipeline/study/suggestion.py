@@ -107,10 +107,10 @@ def write_study(picked: Study, resolved: Study, reasons: list[str], out: Path) -
 
 
 def _relative(path: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(path.absolute(), folder.resolve())).as_posix()
-    except ValueError:  # On another Windows drive.
-        return path.absolute().as_posix()
+    """Relative, so that the two can be moved together, unless they have no folder in common."""
+    path, folder = Path(os.path.abspath(path)), folder.resolve()  # noqa: PTH100
+    together = path.parts[:2] == folder.parts[:2]
+    return (Path(os.path.relpath(path, folder)) if together else path).as_posix()
 
 
 def _assignment(key: str, value: Any) -> str:
