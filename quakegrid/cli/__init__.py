@@ -20,7 +20,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (studies.run, studies.demo, studies.export, catalogs.load):
+for command in (
+    studies.run,
+    studies.demo,
+    studies.export,
+    catalogs.inspect,
+    catalogs.load,
+    catalogs.fetch,
+    catalogs.convert,
+):
     app.command()(command)
 app.add_typer(database.app, name="db")
 

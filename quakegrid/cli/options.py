@@ -1,9 +1,14 @@
 """The options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
+
+from quakegrid.errors import InputError
+
+if TYPE_CHECKING:
+    from quakegrid.etl.format import ReadOptions
 
 Database = Annotated[
     str | None,
@@ -24,3 +29,35 @@ DateOrder = Annotated[
     Literal["day-first", "month-first"] | None,
     Option(help="How to read a date such as 01/02/2023."),
 ]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        metavar="KEY=HEADING",
+        help="Which column is which, by heading or number, as in lat=Y. Repeat it.",
+    ),
+]
+MagnitudeType = Annotated[
+    Literal["Mw", "ML", "MD", "Ms", "mb"] | None,
+    Option(help="The scale of magnitudes that name none."),
+]
+
+
+def reading(
+    time_zone: TimeZone,
+    date_order: DateOrder,
+    column: Columns,
+    magnitude_type: MagnitudeType = None,
+) -> "ReadOptions":
+    from quakegrid.etl.format import ReadOptions
+
+    columns: dict[str, str | int] = {}
+    for each in column or ():
+        key, _, heading = each.partition("=")
+        if not heading:
+            raise InputError(
+                f'--column "{each}" should be a key and a heading or number, as in lat=Enlem.'
+            )
+        columns[key.strip()] = int(heading) if heading.isdecimal() else heading
+    return ReadOptions(
+        time_zone=time_zone, date_order=date_order, magnitude_type=magnitude_type, columns=columns
+    )

@@ -19,12 +19,13 @@ def run(
     ],
     out: options.Out = None,
     zones: Annotated[Path | None, Option(metavar="FILE", help="Source zones, as polygons.")] = None,
-    faults: Annotated[Path | None, Option(metavar="FILE", help="Faults, as lines.")] = None,
+    faults: Annotated[Path | None, Option(metavar="FILE", help="Faults.")] = None,
     name: Annotated[
         str | None, Option(help="The study's name. By default the first file's.")
     ] = None,
     time_zone: options.TimeZone = None,
     date_order: options.DateOrder = None,
+    column: options.Columns = None,
     database: options.Database = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -40,15 +41,14 @@ def run(
         "zones": zones,
         "faults": faults,
         "name": name,
-        "time_zone": time_zone,
-        "date_order": date_order,
     }
+    reading: dict[str, Any] = {"time_zone": time_zone, "date_order": date_order, "column": column}
     is_study = any(file.suffix.lower() == ".toml" for file in files)
     if is_study and len(files) > 1:
         raise InputError(
             "Give either one study file or catalog files. A study lists its own files."
         )
-    if is_study and (given := [key for key, value in own.items() if value is not None]):
+    if is_study and (given := [key for key, value in (own | reading).items() if value]):
         raise InputError(
             f"--{given[0].replace('_', '-')} is for catalog files. Set it in the study."
         )
@@ -62,7 +62,9 @@ def run(
         if is_study:
             finished = pipeline.run_study(files[0], out=out, **how)
         else:
-            finished = pipeline.run_catalog(files, out=out, **own, **how)
+            finished = pipeline.run_catalog(
+                files, out=out, options=options.reading(**reading), **own, **how
+            )
     _print(finished)
 
 

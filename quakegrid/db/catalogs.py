@@ -8,7 +8,13 @@ import sqlalchemy as sa
 
 from quakegrid.db import tables
 from quakegrid.db.copy import analyse, write_frame
-from quakegrid.db.files import digest_of, next_id, read_catalog_file, store_catalog_files
+from quakegrid.db.files import (
+    delete_unused_files,
+    digest_of,
+    next_id,
+    read_catalog_file,
+    store_catalog_files,
+)
 from quakegrid.model.sources import CatalogFile, MergedCatalog
 
 
@@ -27,8 +33,7 @@ def store_catalog(
     """A study keeps each catalog that it has had. A loaded catalog replaces the one of its name."""
     file_ids, first_ids = zip(*store_catalog_files(connection, merged.files), strict=True)
     key = {"name": name, "of_study": of_study}
-    simulated = any(file.source.simulated for file in merged.files)
-    digest = digest_of(str(file_ids), str(simulated), merged.events, merged.others)
+    digest = digest_of(str(file_ids), str(merged.simulated), merged.events, merged.others)
     stored = connection.execute(sa.select(tables.catalog).filter_by(**key)).all()
     for row in stored:
         if row.digest == digest:
@@ -36,7 +41,7 @@ def store_catalog(
 
     first, count = next_id(connection, tables.event), merged.events.height
     insert = tables.catalog.insert().values(
-        **key, digest=digest, simulated=simulated, first_event_id=first, events=count
+        **key, digest=digest, simulated=merged.simulated, first_event_id=first, events=count
     )
     catalog_id = connection.execute(insert.returning(tables.catalog.c.id)).scalar_one()
     connection.execute(
@@ -61,6 +66,7 @@ def store_catalog(
     if not of_study:
         for row in stored:
             _delete(connection, StoredCatalog(row.id, row.first_event_id, row.events))
+        delete_unused_files(connection)
     analyse(connection, tables.event, tables.other_solution)
     return StoredCatalog(catalog_id, first, count)
 

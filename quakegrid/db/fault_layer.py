@@ -13,13 +13,17 @@ _FIELDS = (
     Field(
         "slip_rate_mm_per_year", "Slip rate", "The preferred long-term slip rate", unit="mm/year"
     ),
+    Field("dip", "Dip", "The plane's dip, to the right of the trace", unit="°", decimals=0),
+    Field("rake", "Rake", "The direction of slip, from -180 to 180", unit="°", decimals=0),
+    Field("top_km", "Top", "The depth of the top edge", unit="km", decimals=1),
+    Field("bottom_km", "Bottom", "The depth of the bottom edge", unit="km", decimals=1),
 )
 
 _FAULTS = f"""
 SELECT *, ST_AsBinary(ST_Multi(inside)) AS wkb
 FROM (SELECT f.*, ST_CollectionExtract(ST_Intersection(f.geom, run.region), 2) AS inside
       FROM {tables.run} run JOIN {tables.fault} f ON f.file_id = run.faults_file_id
-      WHERE run.id = :run AND f.geom && run.region) cut
+      WHERE run.id = :run AND f.geom && run.region AND NOT f.is_duplicate) cut
 WHERE NOT ST_IsEmpty(inside) ORDER BY id
 """
 

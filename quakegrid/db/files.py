@@ -45,7 +45,7 @@ def store_catalog_files(
     connection: sa.Connection, files: Iterable[CatalogFile]
 ) -> list[tuple[int, int]]:
     """Each file's id, and the id of its first solution. The others follow in order."""
-    digests = [(file, digest_of(file.source.sha256, file.solutions)) for file in files]
+    digests = [(file, _digest(file)) for file in files]
     new = {digest: file for file, digest in digests if _stored(connection, digest) is None}
     with _indexing_afterwards(connection, sum(file.solutions.height for file in new.values())):
         for digest, file in new.items():
@@ -104,6 +104,25 @@ def store_layer(connection: sa.Connection, layer: LayerFile[Zone] | LayerFile[Fa
     file_id = _add(connection, role, digest, layer.source)
     write_frame(connection, table, frame.with_columns(file_id=pl.lit(file_id)))
     return file_id
+
+
+def delete_unused_files(connection: sa.Connection) -> None:
+    """The catalog files that no catalog is made from any more."""
+    unused = tables.file.delete().where(
+        tables.file.c.role == "catalog",
+        tables.file.c.id.not_in(sa.select(tables.catalog_file.c.file_id)),
+    )
+    for first, count in connection.execute(
+        unused.returning(tables.file.c.first_solution_id, tables.file.c.solutions)
+    ).all():
+        connection.execute(
+            tables.solution.delete().where(tables.solution.c.id.between(first, first + count - 1))
+        )
+
+
+def _digest(file: CatalogFile) -> str:
+    source = file.source
+    return digest_of(source.sha256, f"{source.time_zone_assumed} {source.download}", file.solutions)
 
 
 def _stored(connection: sa.Connection, digest: str) -> Any:

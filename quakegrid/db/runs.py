@@ -77,8 +77,13 @@ def latest_run_id(connection: sa.Connection, study: str) -> int:
     return int(run_id)
 
 
+def read_run(connection: sa.Connection, run_id: int) -> Run:
+    return _RUN.validate_python(
+        connection.scalar(sa.select(tables.run.c.record).where(tables.run.c.id == run_id))
+    )
+
+
 def read_stored_run(connection: sa.Connection, run_id: int) -> tuple[Run, list[Result]]:
     """A run's record, and everything that its files are made from."""
-    record = connection.scalar(sa.select(tables.run.c.record).where(tables.run.c.id == run_id))
     layers = [read_event_layer(connection, run_id), read_fault_layer(connection, run_id)]
-    return _RUN.validate_python(record), [*filter(None, layers), *read_results(connection, run_id)]
+    return read_run(connection, run_id), [*filter(None, layers), *read_results(connection, run_id)]

@@ -3,15 +3,23 @@
 import codecs
 import hashlib
 import io
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
+from typing import IO
 
 from quakegrid.errors import InputError
 
-_HEAD_LINES = 300
+MOST_BYTES = 8 * 2**30
+MOST_BYTES_AT_ONCE = 2**30
+LONGEST_LINE = 2**20
+_HEAD_CHARACTERS, _HEAD_LINES = 2**18, 300
+
+
+class NotACatalogError(InputError):
+    """No reader recognises the file."""
 
 
 def _as_cp1254(error: UnicodeError) -> tuple[str, int]:
@@ -25,27 +33,60 @@ codecs.register_error("quakegrid-cp1254", _as_cp1254)
 
 @dataclass(frozen=True, eq=False)
 class Document:
-    """`name` is what messages call the file."""
+    """`name` is what messages call the file. One made from another keeps that `original`'s checksum."""
 
     name: str
-    data: bytes
+    open: Callable[[], IO[bytes]]
+    original: "Document | None" = None
 
     @classmethod
     def at(cls, path: Path) -> "Document":
         try:
-            return cls(path.name, path.read_bytes())
+            if not path.is_file() and not path.is_dir() and path.exists():
+                return cls.of(path.name, path.read_bytes())  # A pipe can be read only once.
+            path.open("rb").close()
         except FileNotFoundError:
             raise InputError(f"{path}: no such file. Check the path.") from None
         except OSError as error:
             raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+        return cls(path.name, lambda: path.open("rb"))
+
+    @classmethod
+    def of(cls, name: str, data: bytes) -> "Document":
+        return cls(name, partial(io.BytesIO, data))
+
+    def with_lines(self, lines: Iterable[str]) -> "Document":
+        return replace(Document.of(self.name, "\n".join(lines).encode()), original=self)
+
+    @cached_property
+    def start(self) -> bytes:
+        """The first bytes, from which a binary format is recognised."""
+        with self.open() as file:
+            return file.read(4096)
 
     @cached_property
     def sha256(self) -> str:
-        return hashlib.sha256(self.data).hexdigest()
+        if self.original:
+            return self.original.sha256
+        digest = hashlib.sha256()
+        for block in self._blocks(MOST_BYTES):
+            digest.update(block)
+        return digest.hexdigest()
+
+    def data(self) -> bytes:
+        return b"".join(self._blocks(MOST_BYTES_AT_ONCE))
+
+    def _blocks(self, most: int) -> Iterator[bytes]:
+        size = 0
+        with self.open() as file:
+            while block := file.read(2**20):
+                if (size := size + len(block)) > most:
+                    raise self.error(f"it holds more than {most // 2**30} GB. Split it by date.")
+                yield block
 
     @cached_property
     def encoding(self) -> str:
-        start = self.data[:4096]
+        start = self.start
         if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
             return "utf-32"
         if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -55,19 +96,37 @@ class Document:
                 return encoding
         return "utf-8"
 
-    def lines(self) -> Iterator[str]:
-        """The lines without their endings, whichever system wrote them."""
+    def pieces(self, size: int = 2**20) -> Iterator[str]:
+        """The text, piece by piece, with `\\n` ending its lines whichever system wrote them."""
         errors = "quakegrid-cp1254" if self.encoding == "utf-8" else "replace"
-        for line in io.TextIOWrapper(io.BytesIO(self.data), self.encoding, errors):
-            yield line.replace("\0", "").strip("\n\x1a\ufeff")
+        with io.TextIOWrapper(self.open(), self.encoding, errors) as file:
+            while piece := file.read(size):
+                yield piece.replace("\0", "").replace("\x1a", "").replace("\ufeff", "")
+
+    def lines(self) -> Iterator[str]:
+        rest, count = "", 0
+        for piece in self.pieces():
+            *whole, rest = (rest + piece).split("\n")
+            yield from whole
+            count += len(whole)
+            if len(rest) > LONGEST_LINE:
+                raise self.error(
+                    f"the line has over {LONGEST_LINE:,} characters. Is this a table?", count + 1
+                )
+        if rest:
+            yield rest
+
+    @cached_property
+    def opening(self) -> str:
+        """The start of the text, from which a format is recognised."""
+        return next(self.pieces(_HEAD_CHARACTERS), "")
 
     @cached_property
     def head(self) -> list[str]:
-        """The first lines, from which a format is recognised."""
-        return list(islice(self.lines(), _HEAD_LINES))
+        return list(islice(self.opening.split("\n"), _HEAD_LINES))
 
     def text(self) -> str:
-        return "\n".join(self.lines())
+        return "".join(Document.of(self.name, self.data()).pieces())
 
     def error(self, message: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {message}")

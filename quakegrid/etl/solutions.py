@@ -6,11 +6,16 @@ from dataclasses import dataclass
 import polars as pl
 
 from quakegrid.etl import vocabulary
-from quakegrid.etl.document import Document
+from quakegrid.etl.document import Document, NotACatalogError
 from quakegrid.etl.format import SCALE, Format, ReadOptions, Rows
 from quakegrid.etl.times import TimeParser
 from quakegrid.model.sources import REJECTED_SCHEMA, SOLUTION_SCHEMA, CatalogFile, Source
 from quakegrid.model.text import counted
+
+ASSUMED_UTC = (
+    "The file does not give its time zone, and UTC is assumed. If it is in local time, use "
+    '--time-zone Europe/Istanbul, or time_zone = "Europe/Istanbul" beside the file in the study.'
+)
 
 _ABSENT = r"(?i)^(?:-+|-[.,]-|\?|nan|na|n/a|#n/a|null|none|yok|-99+(?:[.,][09]*)?)$"
 _SCIENTIFIC = r"^[0-9](?:[.,][0-9]+)?E\+[0-9]+$"
@@ -62,13 +67,19 @@ def catalog_file(document: Document, rows: Rows, options: ReadOptions) -> Catalo
     solutions, rejected = [SOLUTION_SCHEMA.to_frame()], [REJECTED_SCHEMA.to_frame()]
     for batch in rows.batches:
         checked = _checked(batch, form, times)
+        if options.magnitude_type:
+            checked = checked.with_columns(
+                pl.col("magnitude_type").fill_null(options.magnitude_type)
+            )
         good = pl.col("reason").is_null()
         solutions.append(_solutions(checked.filter(good), form))
         rejected.append(checked.filter(~good).select(REJECTED_SCHEMA.names()))
     usable, unusable = pl.concat(solutions), pl.concat(rejected)
 
     if usable.is_empty() and unusable.is_empty():
-        raise document.error(f"this is a {form.title} with no events in it. Export it again.")
+        raise NotACatalogError(
+            f"{document.name}: this {form.title} has no events in it. Export it again."
+        )
     if usable.is_empty() or unusable.height > max(usable.height, 10):
         raise document.error(
             f"{unusable['reason'][0]}. In all, {unusable.height:,} of "
@@ -77,8 +88,14 @@ def catalog_file(document: Document, rows: Rows, options: ReadOptions) -> Catalo
             unusable["line"][0],
         )
     rounded_id = pl.col("source_id").str.contains(_SCIENTIFIC)
-    notes = _notes(times, unusable, usable.select(rounded_id.sum()).item())
-    simulated = any(title.lstrip('#" ').startswith("SIMULATED") for title in rows.titles)
+    notes = [*rows.notes, *_notes(times, unusable, usable.select(rounded_id.sum()).item())]
+    assumed = not (options.time_zone or form.time_zone) and times.seen["unzoned"] >= usable.height
+    if times.seen["unzoned"] and zone != "UTC":
+        notes.append(f"Times are read as {zone} time, and turned into UTC.")
+    elif times.seen["unzoned"] and not (options.time_zone or form.time_zone):
+        notes.append(ASSUMED_UTC)
+    marks = [*rows.titles, *(usable["place"].unique() if usable["place"].n_unique() == 1 else ())]
+    simulated = any(mark and mark.lstrip('#%" ').startswith("SIMULATED") for mark in marks)
     return CatalogFile(
         source=Source(
             name=document.name,
@@ -86,6 +103,8 @@ def catalog_file(document: Document, rows: Rows, options: ReadOptions) -> Catalo
             format=form.title,
             credit="" if simulated else form.credit,
             simulated=simulated,
+            time_zone_assumed=assumed,
+            lists_revisions=form.lists_revisions,
             notes=tuple(notes),
         ),
         solutions=usable.with_columns(source_id=pl.when(~rounded_id).then("source_id")),
@@ -95,7 +114,7 @@ def catalog_file(document: Document, rows: Rows, options: ReadOptions) -> Catalo
 
 def _checked(batch: pl.DataFrame, form: Format, times: TimeParser) -> pl.DataFrame:
     """The batch with its numbers and time converted, and the `reason` for each bad row."""
-    absent = [name for name in (*SOLUTION_SCHEMA, "problem") if name not in batch.columns]
+    absent = [name for name in (*SOLUTION_SCHEMA, "problem", "group") if name not in batch.columns]
     batch = batch.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
     scales = [name for name in batch.columns if name.startswith(SCALE)]
     quantities = [*_QUANTITIES, *(_Quantity(s, s.removeprefix(SCALE), -5, 10) for s in scales)]
@@ -133,6 +152,7 @@ def _solutions(rows: pl.DataFrame, form: Format) -> pl.DataFrame:
         event_type=_translated(rows["event_type"], vocabulary.event_type),
     )
     size, lon = pl.col("magnitude"), pl.col("lon")
+    error = _Quantity("magnitude_error", "", 0, 5).number()
     scale_of_size = [pl.when(value == size).then(pl.lit(name)) for name, value in scales.items()]
     rows = rows.with_columns(
         magnitude_type=pl.when(size.is_not_null()).then(
@@ -150,10 +170,12 @@ def _solutions(rows: pl.DataFrame, form: Format) -> pl.DataFrame:
     magnitudes = pl.concat_str(*listed, preferred, separator=",", ignore_nulls=True)
     return rows.with_columns(
         lon=pl.when(lon >= 180).then((lon - 360).round(8)).otherwise(lon),
-        magnitude_error=_Quantity("magnitude_error", "", 0, 0).number().fill_nan(None),
+        magnitude_error=pl.when(error.is_between(0, 5)).then(error),
         agency=pl.coalesce("agency", pl.lit(form.agency, pl.String)),
         is_preliminary=pl.col("is_preliminary").cast(pl.String).eq_missing("true"),
-        is_prime=pl.col("is_prime").cast(pl.String).ne_missing("false"),
+        revision=pl.col("revision").cast(pl.Int32, strict=False).fill_null(0),
+        is_prime=pl.col("group").is_null() | pl.col("group").is_first_distinct(),
+        place=pl.when(pl.col("place") != "-").then("place"),
         updated=pl.col("updated")
         .str.replace_all("[^0-9]", "")
         .str.pad_end(14, "0")
@@ -185,8 +207,8 @@ def _notes(times: TimeParser, rejected: pl.DataFrame, rounded_ids: int) -> list[
         )
     if seen["doubtful"]:
         notes.append(
-            f"The clocks changed within an hour of {counted(seen['doubtful'], 'time')}, which are "
-            "read by the clock in force before the change."
+            "Some times lie in the hour that summer time skips or repeats. They are read by the clock "
+            "in force before the change."
         )
     if rounded_ids:
         notes.append(

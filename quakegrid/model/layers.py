@@ -19,11 +19,20 @@ class Zone:
 
 @dataclass(frozen=True)
 class Fault:
-    """A fault's trace. `attributes` holds the columns of the layer that it came from."""
+    """A fault's top edge. The plane dips to its right. Angles are in degrees, and None is unknown.
+
+    A fault that `is_duplicate` repeats another in its file, and so has no slip rate of its own.
+    `attributes` holds the columns of the layer that it came from.
+    """
 
     name: str | None
     geometry: MultiLineString
     slip_rate_mm_per_year: float | None = None
+    dip: float | None = None
+    rake: float | None = None
+    top_km: float | None = None
+    bottom_km: float | None = None
+    is_duplicate: bool = False
     attributes: dict[str, Any] = field(default_factory=dict)
 
 

@@ -1,9 +1,14 @@
 """Input files once read, and the catalog that is merged from them."""
 
-from dataclasses import dataclass
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property
 
 import polars as pl
+
+from quakegrid.model.attributes import as_text, with_source_columns
 
 SOLUTION_SCHEMA = pl.Schema(
     {
@@ -20,6 +25,7 @@ SOLUTION_SCHEMA = pl.Schema(
         "place": pl.String(),
         "agency": pl.String(),
         "is_preliminary": pl.Boolean(),
+        "revision": pl.Int32(),
         "updated": pl.Datetime("us"),
         "is_prime": pl.Boolean(),
         "magnitudes": pl.String(),
@@ -38,14 +44,32 @@ REJECTED_SCHEMA = pl.Schema({"line": pl.Int64(), "text": pl.String(), "reason": 
 
 @dataclass(frozen=True, kw_only=True)
 class Source:
-    """What is recorded of every input file. `notes` say what was assumed or mended in reading it."""
+    """What is recorded of every input file. `notes` say what was assumed or mended in reading it.
+
+    A file that `lists_revisions` gives an earthquake a new row each time that it is located again.
+    `download` names the search that a service's reply belongs to.
+    """
 
     name: str
     sha256: str
     format: str
     credit: str = ""
     simulated: bool = False
+    time_zone_assumed: bool = False
+    lists_revisions: bool = False
+    download: str = ""
     notes: tuple[str, ...] = ()
+
+
+def notes_of(sources: Sequence[Source], *, named: bool = True) -> Iterator[str]:
+    """Each note once, after the files that it is about."""
+    about: dict[str, list[str]] = {}
+    for source in sources:
+        for note in source.notes:
+            about.setdefault(note, []).append(source.name)
+    for note, names in about.items():
+        files = ", ".join(names) if len(names) < 3 else f"{names[0]} and {len(names) - 1} more"
+        yield f"{files}: {note}" if named else note
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -64,6 +88,15 @@ class CatalogFile:
     def rows(self) -> int:
         return self.events + self.rejected.height
 
+    def keeping(self, events: pl.Expr) -> "CatalogFile":
+        """With only the events whose prime solution meets the condition."""
+        kept = pl.when("is_prime").then(events).forward_fill()
+        return replace(self, solutions=self.solutions.filter(kept))
+
+    def recency(self) -> tuple[datetime, int, str]:
+        """Sorts exports by when they were made, which their last events show, and never ties."""
+        return self.solutions["time"].sort()[-1], self.events, self.source.sha256
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MergedCatalog:
@@ -78,6 +111,24 @@ class MergedCatalog:
     events: pl.DataFrame
     others: pl.DataFrame
     notes: tuple[str, ...] = ()
+
+    @property
+    def simulated(self) -> bool:
+        return any(file.source.simulated for file in self.files)
+
+    def table(self) -> pl.DataFrame:
+        """Each event with what its preferred solution says, and the columns of its file."""
+        solutions = pl.concat(
+            file.solutions.with_columns(file=pl.lit(file.source.name)) for file in self.files
+        )
+        rows = solutions[self.events["solution"]].with_columns(self.events.drop("solution"))
+        sizes = ("magnitude", "magnitude_type", "magnitude_error", "magnitude_method")
+        origin = ("event_type", "place", "agency", "source_id", "file", "line")
+        table = rows.select("time", "lon", "lat", "depth_km", *sizes, *origin).with_row_index(
+            "event_id", 1
+        )
+        extra = as_text([json.loads(each or "{}") for each in rows["extra"]])
+        return with_source_columns((), table, extra)[1]
 
     @cached_property
     def preferred(self) -> pl.DataFrame:

@@ -1,6 +1,25 @@
 """Whole jobs: running a study, filling the database, and rebuilding a study's files."""
 
-from quakegrid.pipeline.jobs import export_study, load_catalog, run_catalog, run_study
+from quakegrid.etl.format import ReadOptions
+from quakegrid.pipeline.catalog_jobs import (
+    Loaded,
+    convert_catalog,
+    fetch_catalog,
+    load_catalog,
+    read_catalog,
+)
+from quakegrid.pipeline.jobs import export_study, run_catalog, run_study
 from quakegrid.pipeline.run import Finished
 
-__all__ = ["Finished", "export_study", "load_catalog", "run_catalog", "run_study"]
+__all__ = [
+    "Finished",
+    "Loaded",
+    "ReadOptions",
+    "convert_catalog",
+    "export_study",
+    "fetch_catalog",
+    "load_catalog",
+    "read_catalog",
+    "run_catalog",
+    "run_study",
+]

@@ -1,21 +1,23 @@
 """Reading a study's files, and storing them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import sqlalchemy as sa
 
+from quakegrid.analytics.parallel import Progress, no_progress
 from quakegrid.db import catalogs, files
 from quakegrid.db.runs import StoredInputs
+from quakegrid.db.server.cluster import user_home
 from quakegrid.errors import InputError
 from quakegrid.etl.catalogs import read_catalog_files
 from quakegrid.etl.layers.faults import read_faults
 from quakegrid.etl.layers.zones import read_zones
-from quakegrid.etl.merging import merge
 from quakegrid.model import Fault, Zone
 from quakegrid.model.layers import LayerFile
 from quakegrid.model.run import Input
-from quakegrid.model.sources import CatalogFile, MergedCatalog, Source
+from quakegrid.model.sources import CatalogFile, MergedCatalog, Source, notes_of
+from quakegrid.pipeline.study.catalog import ServiceEntry
 from quakegrid.pipeline.study.file import StudyFile
 
 
@@ -34,10 +36,6 @@ class Inputs:
     zones: LayerFile[Zone] | None
     faults: LayerFile[Fault] | None
 
-    @property
-    def simulated(self) -> bool:
-        return any(file.source.simulated for file in self.catalog.files)
-
     def records(self) -> Iterator[Input]:
         for file in self.catalog.files:
             yield record("catalog", file.source, file.rows, file.rejected.height)
@@ -46,9 +44,9 @@ class Inputs:
                 yield record(role, layer.source, len(layer.features))
 
     def notes(self) -> Iterator[str]:
-        for each in (*self.catalog.files, self.zones, self.faults):
-            if each:
-                yield from (f"{each.source.name}: {note}" for note in each.source.notes)
+        yield from notes_of(
+            [each.source for each in (*self.catalog.files, self.zones, self.faults) if each]
+        )
         yield from self.catalog.notes
 
     def store(
@@ -74,18 +72,41 @@ def record(role: str, source: Source, rows: int, rejected_rows: int = 0) -> Inpu
     )
 
 
-def read_files(file: StudyFile) -> Files:
-    study, zones, faults = file.study, None, None
-    read = [
-        each
-        for entry in study.catalog.files
-        for each in read_catalog_files(file.path(entry.file), entry.options)
-    ]
-    if layer := study.region.zones:
+def read_files(file: StudyFile, progress: Progress) -> Files:
+    region, zones, faults = file.study.region, None, None
+    if layer := region.zones:
         zones = read_zones(file.path(layer.file), **layer.model_dump(exclude={"file"}))
-    if layer := study.region.faults:
+    if layer := region.faults:
         faults = read_faults(file.path(layer.file), **layer.model_dump(exclude={"file"}))
-    return Files(read, zones, faults)
+    return Files(read_catalogs(file, progress), zones, faults)
+
+
+def read_catalogs(file: StudyFile, progress: Progress = no_progress) -> list[CatalogFile]:
+    study, read = file.study, []
+    usual = {
+        "bounds": study.region.bounds,
+        **study.selection.model_dump(include={"start", "end", "min_magnitude"}),
+    }
+    if study.catalog.magnitude != "as-reported" and usual["min_magnitude"] is not None:
+        # Conversion can lift smaller magnitudes into the selection.
+        usual["min_magnitude"] = round(usual["min_magnitude"] - 1, 1)
+    for entry in study.catalog.files:
+        if isinstance(entry, ServiceEntry):
+            with file.blame("catalog", "files"):
+                download = entry.download(usual)
+            read += download.files(user_home() / "downloads", progress)
+        else:
+            read += read_catalog_files(file.path(entry.file), entry.options)
+    return read
+
+
+def without_repeats(catalog_files: Iterable[CatalogFile]) -> list[CatalogFile]:
+    """A file that is given twice keeps its first place, and is read as it was last."""
+    return list(
+        {
+            each if each.source.download else each.source.sha256: each for each in catalog_files
+        }.values()
+    )
 
 
 def gather(connection: sa.Connection, file: StudyFile, read: Files) -> Inputs:
@@ -93,15 +114,23 @@ def gather(connection: sa.Connection, file: StudyFile, read: Files) -> Inputs:
     section, catalog_files = file.study.catalog, list(read.catalogs)
     if section.name:
         with file.blame("catalog", "name"):
-            catalog_files += _loaded(connection, section.name)
+            catalog_files += loaded_files(connection, section.name)
+    if not catalog_files:
+        raise InputError(
+            "The download holds no events. Widen the bounds, the period or the magnitudes."
+        )
     if section.simulated:
         catalog_files = [
             replace(each, source=replace(each.source, simulated=True)) for each in catalog_files
         ]
-    return Inputs(merge(catalog_files), read.zones, read.faults)
+    return Inputs(
+        section.assembled(without_repeats(catalog_files), file.study.selection.end),
+        read.zones,
+        read.faults,
+    )
 
 
-def _loaded(connection: sa.Connection, name: str) -> list[CatalogFile]:
+def loaded_files(connection: sa.Connection, name: str) -> list[CatalogFile]:
     if loaded := catalogs.loaded_files(connection, name):
         return loaded
     known = ", ".join(catalogs.loaded_names(connection))

@@ -1,31 +1,24 @@
-"""The jobs that the commands do, for use from Python too."""
+"""The jobs that make an output folder."""
 
-import logging
 from collections.abc import Iterable
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 
 import sqlalchemy as sa
 
 from quakegrid.analytics.parallel import Executor, Progress, cluster_client, no_progress
-from quakegrid.db import catalogs, connection
+from quakegrid.db import connection
 from quakegrid.db.runs import latest_run_id, read_stored_run
-from quakegrid.etl.catalogs import read_catalog_files
-from quakegrid.etl.format import DateOrder
-from quakegrid.etl.merging import merge
+from quakegrid.etl.format import ReadOptions
 from quakegrid.exports.folder import write_folder
 from quakegrid.exports.publishing import check_writable
-from quakegrid.model.sources import MergedCatalog
 from quakegrid.model.text import file_name
+from quakegrid.pipeline.catalog_jobs import entries_of
 from quakegrid.pipeline.inputs import gather, read_files
 from quakegrid.pipeline.run import Finished, compute
+from quakegrid.pipeline.section import AnyPath
 from quakegrid.pipeline.study.file import StudyFile
 from quakegrid.pipeline.study.suggestion import suggested, write_study
-
-log = logging.getLogger(__name__)
-
-AnyPath = str | PathLike[str]
 
 
 def run_study(
@@ -46,13 +39,12 @@ def run_study(
 
 
 def run_catalog(
-    files: Iterable[AnyPath],
+    files: AnyPath | Iterable[AnyPath],
     *,
     zones: AnyPath | None = None,
     faults: AnyPath | None = None,
     name: str | None = None,
-    time_zone: str | None = None,
-    date_order: DateOrder | None = None,
+    options: ReadOptions | None = None,
     out: AnyPath | None = None,
     database: str | None = None,
     workers: int | None = None,
@@ -61,38 +53,14 @@ def run_catalog(
 ) -> Finished:
     """As `run_study`, with settings that are picked from the data and written out as a study."""
     layers = {key: str(path) for key, path in (("zones", zones), ("faults", faults)) if path}
-    file = _study_of(files, name, time_zone, date_order, region=layers)
+    entries = entries_of(files, options)
+    stem = Path(entries[0]["file"]).stem.strip("*?") if entries else ""
+    file = StudyFile.of(
+        {"name": name or stem or "study", "catalog": {"files": entries}, "region": layers}
+    )
     return _run(
         file, out, database, scheduler, Executor(workers=workers, progress=progress), pick=True
     )
-
-
-def load_catalog(
-    files: Iterable[AnyPath],
-    *,
-    catalog: str,
-    time_zone: str | None = None,
-    date_order: DateOrder | None = None,
-    database: str | None = None,
-) -> MergedCatalog:
-    """Add the files to the catalog of that name. A file that it already has adds nothing."""
-    section = _study_of(files, catalog, time_zone, date_order).study.catalog
-    new = [
-        each
-        for entry in section.files
-        for each in read_catalog_files(Path(entry.file), entry.options)
-    ]
-    with connection.database(database) as engine, connection.writing(engine) as transaction:
-        by_content = {
-            each.source.sha256: each
-            for each in (*catalogs.loaded_files(transaction, catalog), *new)
-        }
-        merged = merge(list(by_content.values()))
-        catalogs.store_catalog(transaction, catalog, merged, of_study=False)
-    for each in new:
-        for note in each.source.notes:
-            log.info("%s: %s", each.source.name, note)
-    return merged
 
 
 def export_study(
@@ -110,22 +78,6 @@ def export_study(
         return _export(engine, run_id, folder, progress)
 
 
-def _study_of(
-    files: Iterable[AnyPath],
-    name: str | None,
-    time_zone: str | None,
-    date_order: str | None,
-    **more: object,
-) -> StudyFile:
-    entries = [
-        {"file": str(each), "time_zone": time_zone, "date_order": date_order} for each in files
-    ]
-    stem = Path(str(entries[0]["file"])).stem if entries else "study"
-    return StudyFile.of(
-        {"name": stem if name is None else name, "catalog": {"files": entries}, **more}
-    )
-
-
 def _run(
     file: StudyFile,
     out: AnyPath | None,
@@ -136,7 +88,7 @@ def _run(
     pick: bool,
 ) -> Finished:
     folder = _folder(out, file.study.name)
-    read = read_files(file)
+    read = read_files(file, executor.progress)
     with cluster_client(scheduler) as client, connection.database(url) as engine:
         with connection.reading(engine) as transaction:
             inputs = gather(transaction, file, read)

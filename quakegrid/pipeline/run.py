@@ -67,7 +67,7 @@ def compute(
     mainshocks = counted(int(context.clusters.is_mainshock.sum()), "main shock")
     run = Run(
         study=study.name,
-        simulated=inputs.simulated,
+        simulated=inputs.catalog.simulated,
         bounds=Bounds(*scope.region.geometry.bounds),
         summary=selected.summary,
         findings=(

@@ -1,6 +1,7 @@
 """What the sections of a study file share."""
 
 from datetime import UTC, date, datetime
+from os import PathLike
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -46,10 +47,24 @@ def _on_a_bin(magnitude: float) -> float:
     return binned
 
 
+def _in_order(bounds: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
+    west, south, east, north = bounds
+    order = "The order is west, south, east, north"
+    if max(abs(west), abs(east)) > 180 or max(abs(south), abs(north)) > 90:
+        raise ValueError(f"longitudes lie within ±180° and latitudes within ±90°. {order}")
+    if west >= east:
+        raise ValueError(f"west must be less than east. {order}, and a region cannot cross 180°")
+    if south >= north:
+        raise ValueError(f"south must be less than north. {order}")
+    return bounds
+
+
 def _file_alone(given: Any) -> Any:
     return {"file": given} if isinstance(given, str) else given
 
 
+AnyPath = str | PathLike[str]
+Box = Annotated[tuple[float, float, float, float], AfterValidator(_in_order)]
 Moment = Annotated[datetime, BeforeValidator(_in_utc)]
 Magnitude = Annotated[float, Field(ge=-5, le=10, strict=True), AfterValidator(_on_a_bin)]
 Positive = Annotated[float, Field(gt=0, le=1e6, strict=True)]

@@ -76,7 +76,9 @@ def select_events(
         min_magnitude=criteria.min_magnitude,
         region=whole,
         zones=zones,
-        faults=inputs.faults.features if inputs.faults else (),
+        faults=[each for each in inputs.faults.features if not each.is_duplicate]
+        if inputs.faults
+        else (),
         seed=study.seed,
     )
     depth = "" if criteria.max_depth_km is None else f", down to {criteria.max_depth_km:g} km"

@@ -39,6 +39,12 @@ max_wal_size = 2GB
 """
 
 
+def user_home() -> Path:
+    """Where the private database and the downloads are kept."""
+    home = os.environ.get("QUAKEGRID_HOME") or platformdirs.user_data_dir(_NAME, appauthor=False)
+    return Path(home).expanduser().absolute()
+
+
 @dataclass(frozen=True)
 class _State:
     """What `server.json` holds. `folder` is relative to the home unless it had to be elsewhere."""
@@ -57,10 +63,7 @@ class Cluster:
 
     @classmethod
     def of_user(cls) -> "Cluster":
-        home = os.environ.get("QUAKEGRID_HOME") or platformdirs.user_data_dir(
-            _NAME, appauthor=False
-        )
-        return cls(Path(home).expanduser().absolute())
+        return cls(user_home())
 
     @property
     def data(self) -> Path | None:

@@ -3,7 +3,7 @@
 import hashlib
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -26,16 +26,17 @@ _LONGEST_EDGE_M = 10_000
 
 @dataclass(frozen=True)
 class Vector:
-    path: Path
+    name: str
     driver: str
     geometry: NDArray[np.object_]
     attributes: list[dict[str, Any]]
     fields: tuple[str, ...]
+    sha256: str = ""
 
     def source(self, credit: str, notes: Iterable[str]) -> Source:
         return Source(
-            name=self.path.name,
-            sha256=_checksum(self.path),
+            name=self.name,
+            sha256=self.sha256,
             format=self.driver,
             credit=credit,
             notes=tuple(notes),
@@ -59,7 +60,7 @@ class Vector:
 
     def error(self, message: str, feature: int | None = None) -> InputError:
         return InputError(
-            f"{self.path.name}{'' if feature is None else f', feature {feature + 1}'}: {message}"
+            f"{self.name}{'' if feature is None else f', feature {feature + 1}'}: {message}"
         )
 
 
@@ -69,56 +70,67 @@ def read_vector(path: Path, *, layer: str | None = None, crs: str | None = None)
         raise InputError(f"{path}: no such file. Check the path.")
     if path.is_file() and path.stat().st_size == 0:
         raise InputError(f"{path.name}: the file is empty. Export the layer again.")
+    return replace(vector_in(path.name, path, layer=layer, crs=crs), sha256=_checksum(path))
+
+
+def vector_in(
+    name: str,
+    path: Path | bytes,
+    *,
+    layer: str | None = None,
+    crs: str | None = None,
+    usual_layer: str = "",
+) -> Vector:
+    """`usual_layer` is the one to read if the file has several and none is chosen."""
     try:
         with warnings.catch_warnings():
             # GDAL's remarks on a file are covered by the checks that follow.
             warnings.simplefilter("ignore")
-            layer = _layer(path, layer)
+            layer = _layer(name, path, layer, usual_layer)
             driver = pyogrio.read_info(path, layer=layer)["driver"]
             meta, _, wkb, columns = pyogrio.raw.read(
                 path, layer=layer, force_2d=True, datetime_as_string=True
             )
     except UnicodeDecodeError:
         raise InputError(
-            f"{path.name}: its text is not UTF-8. Save it again as UTF-8 from QGIS."
+            f"{name}: its text is not UTF-8. Save it again as UTF-8 from QGIS."
         ) from None
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(
-            f"{path.name}: GDAL cannot read it as a vector layer ({str(error).partition(';')[0]}). "
+            f"{name}: GDAL cannot read it as a vector layer ({str(error).partition(';')[0]}). "
             "Give a GeoPackage, Shapefile, GeoJSON or another file that opens in QGIS."
         ) from None
     if wkb is None or not len(wkb):
-        raise InputError(
-            f"{path.name}: the layer has no features with a geometry. Export it again."
-        )
+        raise InputError(f"{name}: the layer has no features with a geometry. Export it again.")
     fields = tuple(meta["fields"])
     attributes = [
-        {name: _plain(column[i]) for name, column in zip(fields, columns, strict=True)}
+        {key: _plain(column[i]) for key, column in zip(fields, columns, strict=True)}
         for i in range(len(wkb))
     ]
-    geometry = _in_degrees(path, shapely.from_wkb(wkb, on_invalid="fix"), crs or meta["crs"])
-    return Vector(path, driver, geometry, attributes, fields)
+    geometry = _in_degrees(name, shapely.from_wkb(wkb, on_invalid="fix"), crs or meta["crs"])
+    return Vector(name, driver, geometry, attributes, fields)
 
 
-def _layer(path: Path, chosen: str | None) -> str | None:
-    names = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
+def _layer(name: str, path: Path | bytes, chosen: str | None, usual: str) -> str | None:
+    names = [each for each, kind in pyogrio.list_layers(path) if kind is not None]
+    chosen = chosen or (usual if usual in names else None)
     if chosen in names or (chosen is None and len(names) <= 1):
         return chosen or next(iter(names), None)
     problem = f'it has no layer "{chosen}"' if chosen else "it has several layers"
     raise InputError(
-        f'{path.name}: {problem}. In the study, set layer = "..." to one of: {", ".join(names)}.'
+        f'{name}: {problem}. In the study, set layer = "..." to one of: {", ".join(names)}.'
     )
 
 
-def _in_degrees(path: Path, geometry: NDArray[np.object_], crs: str | None) -> NDArray[np.object_]:
+def _in_degrees(name: str, geometry: NDArray[np.object_], crs: str | None) -> NDArray[np.object_]:
     remedy = 'Give the CRS beside the file in the study, as in { file = "...", crs = "EPSG:32635" }'
     try:
         system = pyproj.CRS(crs) if crs else None
     except pyproj.exceptions.CRSError:
-        raise InputError(f'{path.name}: "{crs}" is not a CRS that PROJ knows. {remedy}.') from None
+        raise InputError(f'{name}: "{crs}" is not a CRS that PROJ knows. {remedy}.') from None
     if system is None or system.is_engineering or system.name.lower().startswith("undefined"):
         raise InputError(
-            f"{path.name}: the layer has no CRS, so its coordinates could be anywhere. {remedy}, "
+            f"{name}: the layer has no CRS, so its coordinates could be anywhere. {remedy}, "
             "or assign one in QGIS and save the layer again."
         )
     if system.is_projected:
@@ -131,7 +143,7 @@ def _in_degrees(path: Path, geometry: NDArray[np.object_], crs: str | None) -> N
     )
     if not (np.abs(shapely.get_coordinates(moved)) <= (180, 90)).all():
         raise InputError(
-            f"{path.name}: its coordinates are not on Earth if they are in {system.name}. {remedy}."
+            f"{name}: its coordinates are not on Earth if they are in {system.name}. {remedy}."
         )
     return moved
 

@@ -1,50 +1,95 @@
-"""Tables in text files, divided by tabs, commas, semicolons or bars."""
+"""Tables in text files, divided by tabs, commas, semicolons, bars or spaces."""
 
-import csv
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import polars as pl
 
 from quakegrid.etl.document import Document
-from quakegrid.etl.format import Rows
-from quakegrid.etl.tables.layout import Columns
+from quakegrid.etl.format import BATCH_ROWS, Rows
+from quakegrid.etl.tables import cells
+from quakegrid.etl.tables.layout import Columns, Matcher
 
-Matcher = Callable[[Sequence[str]], Columns | None]
-
-BATCH_LINES = 100_000
 _DELIMITERS = "\t;,|"
 _NOT_A_ROW = r'^(?:[\s,;|"=-]*$|\s*#|sep=.$)'
 # Exports that were pasted together bring their headers with them. These lines might be one.
 _PERHAPS_A_HEADER = r"(?i)enlem|(?:^|[^a-z])(?:lat|latitude)(?:$|[^a-z])|^[^0-9]*$"
-_LONGEST_CELL_LINES = 20
+# In a header that is divided by single spaces, these belong to the word before them.
+_SECOND_WORDS = r"(?i)(?<=\S) (?=[(\[]|(?:kodu|tar[iİı]h[iİı]|zaman[iİı]|utc)\b)"
+_WIDEST = 1000
 
 
 @dataclass(frozen=True)
 class _Header:
+    line: str
     delimiter: str
     columns: Columns
 
 
-def read_delimited(document: Document, match: Matcher) -> Rows | None:
+def read(document: Document, match: Matcher) -> Rows | None:
     """The rows under the first line that `match` takes for a header."""
     for number, line in enumerate(document.head, 1):
         if header := _header(line, match):
-            titles = tuple(document.head[: number - 1])
             batches = _batches(document, number, header, match)
-            return Rows(header.columns.layout.format, batches, titles)
+            return Rows(
+                header.columns.layout.format,
+                batches,
+                document.head[: number - 1],
+                header.columns.notes,
+            )
     return None
 
 
+def read_headerless(document: Document, columns: Columns | None) -> Rows | None:
+    """The rows from the first line that has numbers where `columns` expects them."""
+    if columns is None:
+        return None
+    for number, line in enumerate(document.head):
+        for delimiter in (*(each for each in _DELIMITERS if each in line), cells.SPACES):
+            found = cells.split(line, delimiter)
+            if len(found) >= len(columns.header) and all(
+                re.fullmatch(r"\s*[-+]?[0-9.,]+\s*", found[columns.positions[role]])
+                for role in ("lon", "lat")
+            ):
+                width = (
+                    max(len(found), len(columns.header))
+                    if "place" not in columns.positions
+                    else len(columns.header)
+                )
+                header = _Header("", delimiter, replace(columns, header=("",) * width))
+                batches = _batches(document, number, header, lambda _: None)
+                return Rows(columns.layout.format, batches, document.head[:number])
+    return None
+
+
+def possible_headers(line: str) -> Iterator[tuple[str, list[str]]]:
+    """Each way of dividing the line, the likeliest first."""
+    line = line.lstrip("#% ")
+    ways = [
+        (each, cells.split(line, each))
+        for each in sorted(_DELIMITERS, key=line.count, reverse=True)
+        if each in line
+    ]
+    words = cells.split(re.sub(_SECOND_WORDS, "\x01", line), cells.SPACES)
+    spaced = [re.split(r"\s{2,}", line.strip()), [word.replace("\x01", " ") for word in words]]
+    # Wide gaps divide the headings only if no more than a few words stand between them.
+    if any(each.count(" ") > 2 for each in spaced[0]) or len(spaced[0]) < 0.7 * len(words):
+        del spaced[0]
+    for delimiter, found in [*ways, *((cells.SPACES, each) for each in spaced)]:
+        while found and not found[-1].strip():
+            found.pop()
+        if 2 < len(found) <= _WIDEST:
+            yield delimiter, found
+
+
 def _header(line: str, match: Matcher) -> _Header | None:
-    for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
-        if delimiter in line:
-            cells = _cells(line.lstrip("# "), delimiter)
-            while cells and not cells[-1].strip():
-                cells.pop()
-            if columns := match(cells):
-                return _Header(delimiter, columns)
+    for delimiter, found in possible_headers(line):
+        # A sentence above the table may well speak of time, latitude and longitude.
+        columns = match(found)
+        if columns and (delimiter != cells.SPACES or len(columns.positions) > len(found) / 3):
+            return _Header(line, delimiter, columns)
     return None
 
 
@@ -52,14 +97,19 @@ def _batches(
     document: Document, after: int, header: _Header, match: Matcher
 ) -> Iterator[pl.DataFrame]:
     remaining = islice(document.lines(), after, None)
-    while chunk := list(islice(remaining, BATCH_LINES)):
+    titles = {line for line in document.head[:after] if line.strip()} - {header.line}
+    while chunk := list(islice(remaining, BATCH_ROWS)):
         lines = (
             pl.DataFrame({"text": chunk}).with_row_index("line", after + 1).cast({"line": pl.Int64})
         )
+        lines = lines.filter(~pl.col("text").is_in(titles)) if titles else lines
         after += len(chunk)
-        for number, text in lines.filter(pl.col("text").str.contains(_PERHAPS_A_HEADER)).rows():
+        doubtful = pl.col("text").str.contains(_PERHAPS_A_HEADER) & ~pl.col("text").str.contains(
+            r"^\W*$"
+        )
+        for number, text in lines.filter(doubtful | (pl.col("text") == header.line)).rows():
             if following := _header(text, match):
-                if following.columns.layout != header.columns.layout:
+                if following.columns.layout.format != header.columns.layout.format:
                     raise document.error(
                         f"a {following.columns.layout.format.title} begins here, after a "
                         f"{header.columns.layout.format.title}. Save them as two files and give both.",
@@ -71,70 +121,10 @@ def _batches(
 
 
 def _rows(lines: pl.DataFrame, header: _Header) -> pl.DataFrame:
-    columns, delimiter = header.columns, header.delimiter
-    if lines["text"].str.contains('"', literal=True).any():
-        lines = _split_quoted(lines, delimiter, len(columns.header))
-    else:
-        lines = lines.with_columns(cells=pl.col("text").str.split(delimiter))
-    return split_rows(lines.filter(~pl.col("text").str.contains(_NOT_A_ROW)), columns, delimiter)
-
-
-def split_rows(lines: pl.DataFrame, columns: Columns, delimiter: str) -> pl.DataFrame:
-    """Spread each line's list of `cells` over the columns, and flag the lines that do not fit."""
-    width, cells = len(columns.header), pl.col("cells")
-    spread = {str(i): cells.list.get(i, null_on_oob=True) for i in range(width)}
-    surplus = cells.list.slice(width).list.join("").str.strip_chars() != ""
-    if columns.positions.get("place") == width - 1 and not (
-        delimiter == "," and _numbers_run_on(lines, width)
-    ):
-        # A place name at the end of a row may hold the delimiter without quotes.
-        spread[str(width - 1)] = (
-            cells.list.slice(width - 1).list.join(delimiter).str.strip_chars_end(delimiter + " ")
-        )
-        surplus = pl.lit(False)
-    problem = pl.when(surplus | (cells.list.len() < columns.needed)).then(
-        pl.format(f"the row has {{}} columns where the header has {width}", cells.list.len())
+    lines = lines.filter(
+        ~pl.col("text").str.contains(_NOT_A_ROW) | (pl.col("text").str.count_matches('"') % 2 == 1)
     )
-    return columns.rows(lines.select("line", "text", problem=problem, **spread))
-
-
-def _numbers_run_on(lines: pl.DataFrame, width: int) -> bool:
-    """Whether unquoted decimal commas have pushed numbers into the last column."""
-    cells = pl.col("cells")
-    last = cells.list.get(width - 1, null_on_oob=True)
-    return not lines.filter(
-        (cells.list.len() > width) & last.str.contains(r"^\s*[0-9]+\s*$")
-    ).is_empty()
-
-
-def _split_quoted(lines: pl.DataFrame, delimiter: str, width: int) -> pl.DataFrame:
-    numbers, texts = lines["line"].to_list(), lines["text"].to_list()
-    rows, i = [], 0
-    while i < len(texts):
-        taken = 1
-        if texts[i].count('"') % 2:
-            taken = _lines_of_one_row(texts[i : i + _LONGEST_CELL_LINES], delimiter, width)
-        text = "\n".join(texts[i : i + taken])
-        rows.append((numbers[i], text, _cells(text, delimiter)))
-        i += taken
-    schema = {"line": pl.Int64(), "text": pl.String(), "cells": pl.List(pl.String)}
-    return pl.DataFrame(rows, schema=schema, orient="row")
-
-
-def _lines_of_one_row(texts: list[str], delimiter: str, width: int) -> int:
-    """A quoted cell may run over several lines, but a stray quote must not swallow other rows."""
-    for taken, text in enumerate(texts[1:], 2):
-        if text.count(delimiter) >= width - 1:
-            break
-        if '"' in text:
-            return taken if len(_cells("\n".join(texts[:taken]), delimiter)) == width else 1
-    return 1
-
-
-def _cells(text: str, delimiter: str) -> list[str]:
-    if '"' in text:
-        try:
-            return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            pass
-    return text.split(delimiter)
+    split = cells.with_cells(lines, header.columns, header.delimiter, header.line)
+    return cells.as_rows(
+        split.filter(~pl.col("text").str.contains(_NOT_A_ROW)), header.columns, header.delimiter
+    )

@@ -9,10 +9,9 @@ import polars as pl
 from quakegrid.etl.format import SCALE, Format
 from quakegrid.model.text import distinct, fold
 
-CORE = ("time", "date", "clock", "year", "month", "day", "hour", "minute", "second", "lon", "lat")
-"""The roles that place an event."""
-
 IGNORED = "ignored"
+_NUMBERS = ("lon", "lat", "depth_km", "depth_m", "magnitude")
+_FREE_TEXT = ("place", "status", IGNORED)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,18 +19,21 @@ class Layout:
     """A format that is a table.
 
     `roles` gives each role's possible headings, folded and divided by spaces, best first; `*`
-    stands for any letters. A header is of this layout if it has a column for each role in
-    `signature`. `finish` makes any last change to the columns.
+    stands for any letters, and `unc_2` is the second `unc`. A header is of this layout if it has
+    the roles in `needs` and the headings in `signature`; with `exact`, it has no other column.
+    `finish` makes any last change to the columns.
     """
 
     format: Format
     roles: Mapping[str, str]
-    signature: tuple[str, ...]
+    needs: str = ""
+    signature: str = ""
+    exact: bool = False
     finish: Callable[[pl.DataFrame], pl.DataFrame] = field(default=lambda rows: rows)
 
-    def match(self, header: Sequence[str]) -> "Columns | None":
-        keys = [fold(cell) for cell in header]
-        positions: dict[str, int] = {}
+    def positions(self, header: Sequence[str], given: Mapping[str, int]) -> dict[str, int]:
+        """The `given` positions, and those that the headings show."""
+        keys, positions = distinct(map(fold, header)), dict(given)
         for role, headings in self.roles.items():
             fitting = (
                 i
@@ -39,12 +41,31 @@ class Layout:
                 for i, key in enumerate(keys)
                 if fnmatchcase(key, each)
             )
-            if free := [i for i in fitting if i not in positions.values()]:
+            if role not in positions and (
+                free := [i for i in fitting if i not in positions.values()]
+            ):
                 positions[role] = free[0]
-        dated = {"time", "date"} & positions.keys() or {"year", "month", "day"} <= positions.keys()
-        if dated and {"lon", "lat", *self.signature} <= positions.keys():
+        return positions
+
+    def match(
+        self, header: Sequence[str], given: Mapping[str, int] | None = None
+    ) -> "Columns | None":
+        positions = self.positions(header, given or {})
+        signed = set(self.signature.split()) <= set(map(fold, header))
+        signed &= set(self.needs.split()) <= positions.keys()
+        if signed and not missing(positions) and not (self.exact and len(positions) < len(header)):
             return Columns(self, tuple(header), positions)
         return None
+
+
+def missing(roles: Mapping[str, int]) -> list[str]:
+    """What a table still lacks to place its events."""
+    dated = {"time", "date", "decimal_year"} & roles.keys() or {
+        "year",
+        "month",
+        "day",
+    } <= roles.keys()
+    return ([] if dated else ["time"]) + [role for role in ("lat", "lon") if role not in roles]
 
 
 @dataclass(frozen=True)
@@ -54,11 +75,18 @@ class Columns:
     layout: Layout
     header: tuple[str, ...]
     positions: Mapping[str, int]
+    notes: tuple[str, ...] = ()
 
     @property
     def needed(self) -> int:
         """How many cells a row must have. Only free text may be missing from its end."""
-        return 1 + max(i for role, i in self.positions.items() if role not in ("place", IGNORED))
+        return 1 + max(i for role, i in self.positions.items() if role not in _FREE_TEXT)
+
+    @property
+    def numeric(self) -> list[int]:
+        return [
+            i for role, i in self.positions.items() if role in _NUMBERS or role.startswith(SCALE)
+        ]
 
     def rows(self, cells: pl.DataFrame) -> pl.DataFrame:
         """Name the columns `0`, `1`, ... by their roles, and gather the others as `extra`."""
@@ -74,19 +102,28 @@ class Columns:
             fields = [cell(i).alias(name) for i, name in zip(others, names, strict=True)]
             roles["extra"] = pl.struct(fields).struct.json_encode()
         rows = cells.select("line", "text", "problem", **roles)
+        if "depth_m" in roles and "depth_km" not in roles:
+            km = (_number("depth_m") / 1000).round(6).cast(pl.String)
+            rows = rows.with_columns(depth_km=pl.coalesce(km, "depth_m"))
         return self.layout.finish(rows.with_columns(time=_time(rows.columns)))
+
+
+Matcher = Callable[[Sequence[str]], Columns | None]
 
 
 def _time(roles: Sequence[str]) -> pl.Expr:
     """The date and time as one text, however many columns they came in."""
-    if "date" in roles or "time" in roles:
+    in_parts = {"year", "month", "day"} <= set(roles)
+    if "date" in roles or ("time" in roles and not in_parts):
         date = pl.col("date" if "date" in roles else "time")
-    else:
+    elif in_parts:
         date = pl.concat_str(
             _whole("year").str.zfill(4), _whole("month"), _whole("day"), separator="-"
         )
-    if "clock" in roles or {"date", "time"} <= set(roles):
-        clock = pl.col("clock" if "clock" in roles else "time")
+    else:
+        return _from_decimal_year(_number("decimal_year"))
+    if "time" in roles and ("date" in roles or in_parts):
+        clock = pl.col("time")
     elif "hour" in roles:
         rest = [_whole("minute") if "minute" in roles else pl.lit("0")]
         rest += [pl.col("second")] if "second" in roles else []
@@ -97,15 +134,27 @@ def _time(roles: Sequence[str]) -> pl.Expr:
         return date
     # A spreadsheet gives a date a midnight, and a clock a day of its own.
     day = date.str.replace(r"[T ]00:00(:00)?$", "")
+    joined = day + " " + clock.str.replace(r"^\S{10}[T ]", "")
     return (
-        pl.when(clock.is_null())
-        .then(date)
-        .otherwise(day + " " + clock.str.replace(r"^\S{10}[T ]", ""))
+        pl.when(clock.is_null() | day.str.contains(":", literal=True)).then(date).otherwise(joined)
     )
+
+
+def _from_decimal_year(decimal: pl.Expr) -> pl.Expr:
+    decimal = pl.when(decimal.is_between(1, 9998)).then(decimal)
+    first, following = (
+        pl.datetime(decimal.floor().cast(pl.Int32) + later, 1, 1) for later in (0, 1)
+    )
+    into_year = ((following - first).dt.total_milliseconds() * (decimal % 1)).round().cast(pl.Int64)
+    return (first + pl.duration(milliseconds=into_year)).dt.to_string("%Y-%m-%d %H:%M:%S%.f")
 
 
 def _whole(role: str) -> pl.Expr:
     return pl.col(role).str.replace(r"[.,]0*$", "")
+
+
+def _number(role: str) -> pl.Expr:
+    return pl.col(role).str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
 
 
 def scales(*names: str) -> dict[str, str]:

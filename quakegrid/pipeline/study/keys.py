@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from quakegrid.model.text import moment
-from quakegrid.pipeline.section import OR_FILE_ALONE, Magnitude, Moment, Name, Section
+from quakegrid.pipeline.section import OR_FILE_ALONE, Box, Magnitude, Moment, Name, Section
 from quakegrid.pipeline.step import Step
 from quakegrid.pipeline.steps.b import B
 from quakegrid.pipeline.steps.dc import Dc
@@ -26,28 +26,14 @@ class Layer(Section):
 
 class FaultLayer(Layer):
     slip_rate: str | None = None
+    prefer: tuple[str, ...] = ()
 
 
 class Region(Section):
-    bounds: tuple[float, float, float, float] | None = None
+    bounds: Box | None = None
     cell_degrees: Annotated[float, Field(ge=1e-4, le=30)] | None = None
     zones: Annotated[Layer, OR_FILE_ALONE] | None = None
     faults: Annotated[FaultLayer, OR_FILE_ALONE] | None = None
-
-    @field_validator("bounds")
-    @classmethod
-    def _a_box(cls, bounds: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
-        west, south, east, north = bounds
-        order = "The order is west, south, east, north"
-        if max(abs(west), abs(east)) > 180 or max(abs(south), abs(north)) > 90:
-            raise ValueError(f"longitudes lie within ±180° and latitudes within ±90°. {order}")
-        if west >= east:
-            raise ValueError(
-                f"west must be less than east. {order}, and a region cannot cross 180°"
-            )
-        if south >= north:
-            raise ValueError(f"south must be less than north. {order}")
-        return bounds
 
 
 class Selection(Section):

@@ -24,6 +24,28 @@ JOIN quakegrid_store.file f ON f.id = s.file_id;
 COMMENT ON VIEW quakegrid.events IS
     'Every event of every loaded catalog, and of the catalog of each study''s latest run.';
 
+CREATE VIEW quakegrid.solutions AS
+SELECT e.catalog_id * 4294967296 + s.id AS fid, c.name AS catalog, e.id AS event_id, l.is_preferred,
+    s.time, s.lon, s.lat, s.depth_km, s.magnitude, s.magnitude_type, s.magnitudes, s.event_type,
+    s.place, s.agency, s.is_preliminary, s.source_id, f.name AS file, s.line, s.extra, c.simulated, s.geom
+FROM (SELECT id AS event_id, solution_id, true AS is_preferred FROM quakegrid_store.event
+      UNION ALL SELECT event_id, solution_id, false FROM quakegrid_store.other_solution) l
+JOIN quakegrid_store.event e ON e.id = l.event_id
+JOIN quakegrid_store.current_catalog c ON c.id = e.catalog_id
+JOIN quakegrid_store.solution s ON s.id = l.solution_id
+JOIN quakegrid_store.file f ON f.id = s.file_id;
+COMMENT ON VIEW quakegrid.solutions IS
+    'Every solution that any file gives for each event, as it was reported.';
+
+CREATE VIEW quakegrid.rejected_rows AS
+SELECT c.id * 4294967296 + r.id AS fid, c.name AS catalog, f.name AS file, r.line, r.reason, r.text,
+    NULL::geometry(Point, 4326) AS geom
+FROM quakegrid_store.current_catalog c
+JOIN quakegrid_store.catalog_file l ON l.catalog_id = c.id
+JOIN quakegrid_store.file f ON f.id = l.file_id
+JOIN quakegrid_store.rejected_row r ON r.file_id = f.id;
+COMMENT ON VIEW quakegrid.rejected_rows IS 'The rows of each catalog''s files that could not be used. They have no place.';
+
 CREATE VIEW quakegrid.zone_events AS
 SELECT m.id AS fid, run.study, m.zone, m.event_id, s.time, s.lon, s.lat, s.depth_km, e.magnitude,
     r.cluster_id, r.is_mainshock, run.simulated, s.geom
@@ -47,7 +69,7 @@ COMMENT ON VIEW quakegrid.study_events IS
 
 CREATE VIEW quakegrid.faults AS
 SELECT t.id AS fid, regexp_replace(f.name, '\.[^.]*$', '') AS layer, t.name,
-    t.slip_rate_mm_per_year, t.attributes, t.geom
+    t.slip_rate_mm_per_year, t.dip, t.rake, t.top_km, t.bottom_km, t.is_duplicate, t.attributes, t.geom
 FROM quakegrid_store.fault t
 JOIN quakegrid_store.file f ON f.id = t.file_id
 WHERE f.id IN (SELECT faults_file_id FROM quakegrid_store.latest_run);
@@ -91,11 +113,13 @@ BEGIN
             ('attributes', 'The columns of the source file'),
             ('b', 'Gutenberg-Richter b'),
             ('b_error', 'The standard error of b'),
+            ('bottom_km', 'The depth of the bottom edge (km)'),
             ('catalog', 'The name that the catalog was loaded under, or the name of its study'),
             ('cluster_id', 'Shared by a main shock and its fore- and aftershocks'),
             ('dc', 'The correlation dimension'),
             ('dc_error', 'The standard error of Dc'),
             ('depth_km', 'Depth of the hypocentre (km); null if unknown'),
+            ('dip', 'The plane''s dip, to the right of the trace (°)'),
             ('event_id', 'The event''s key. It is unique across catalogs'),
             ('event_type', 'earthquake, quarry blast or another QuakeML type; null if not given'),
             ('extra', 'The other columns of the source file'),
@@ -103,6 +127,9 @@ BEGIN
             ('file', 'The name of the source file'),
             ('finished', 'When the run finished'),
             ('geom', 'The geometry, on WGS 84'),
+            ('is_duplicate', 'Whether it repeats a fault of another catalog in the file. If so, it has no slip rate'),
+            ('is_preferred', 'Whether it is the solution that the event takes'),
+            ('is_preliminary', 'Whether it is a quick or automatic solution'),
             ('is_mainshock', 'Whether it is the largest event of its cluster'),
             ('lat', 'Latitude of the epicentre (°N)'),
             ('layer', 'The name of the source file, without its extension'),
@@ -117,12 +144,16 @@ BEGIN
             ('n_events', 'The number of selected events'),
             ('name', 'The name or id in the source file'),
             ('place', 'The source''s name for the place'),
+            ('rake', 'The direction of slip, from -180 to 180 (°)'),
+            ('reason', 'Why the row could not be used'),
             ('record', 'The settings, input checksums, seed and versions, as in run.json'),
             ('run_id', 'The run''s key'),
             ('simulated', 'Whether the earthquakes are simulated'),
             ('slip_rate_mm_per_year', 'The preferred long-term slip rate (mm/year)'),
             ('source_id', 'The event''s id in the source file'),
             ('study', 'The study''s name'),
+            ('text', 'The row as the file has it'),
+            ('top_km', 'The depth of the top edge (km)'),
             ('time', 'Origin time'),
             ('zone', 'The zone''s name. A study without zones has the one zone "all"')
         ) AS described (name, comment) ON name = column_name

@@ -1,0 +1,22 @@
+"""The ISC-GEM catalogue, with 24 columns or with 31. Its header is its last comment."""
+
+from quakegrid.etl.format import SCALE, Format
+from quakegrid.etl.tables.layout import Layout
+
+LAYOUT = Layout(
+    format=Format(
+        title="ISC-GEM catalogue",
+        agency="ISC-GEM",
+        credit="Earthquakes: ISC-GEM Global Instrumental Earthquake Catalogue, CC BY-SA.",
+    ),
+    roles={
+        "time": "date",
+        "lat": "lat",
+        "lon": "lon",
+        "depth_km": "depth",
+        SCALE + "Mw": "mw",
+        "magnitude_error": "unc_2",
+        "source_id": "eventid",
+    },
+    signature="smajax sminax mw",
+)

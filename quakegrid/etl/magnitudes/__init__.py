@@ -1,0 +1,1 @@
+"""Bringing a catalog's magnitudes to one scale."""
