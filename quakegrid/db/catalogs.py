@@ -7,11 +7,10 @@ import polars as pl
 import sqlalchemy as sa
 
 from quakegrid.db import tables
-from quakegrid.db.copy import analyse, write_frame
+from quakegrid.db.copy import analyse, indexing_afterwards, next_id, write_frame
 from quakegrid.db.files import (
     delete_unused_files,
     digest_of,
-    next_id,
     read_catalog_file,
     store_catalog_files,
 )
@@ -33,7 +32,9 @@ def store_catalog(
     """A study keeps each catalog that it has had. A loaded catalog replaces the one of its name."""
     file_ids, first_ids = zip(*store_catalog_files(connection, merged.files), strict=True)
     key = {"name": name, "of_study": of_study}
-    digest = digest_of(str(file_ids), str(merged.simulated), merged.events, merged.others)
+    digest = digest_of(
+        str(file_ids), str(merged.simulated), str(merged.notes), merged.events, merged.others
+    )
     stored = connection.execute(sa.select(tables.catalog).filter_by(**key)).all()
     for row in stored:
         if row.digest == digest:
@@ -58,7 +59,8 @@ def store_catalog(
         catalog_id=pl.lit(catalog_id),
         solution_id=solution_id,
     )
-    write_frame(connection, tables.event, events.drop("solution"))
+    with indexing_afterwards(connection, tables.event, count):
+        write_frame(connection, tables.event, events.drop("solution"))
     others = merged.others.select(
         event_id=pl.col("event").cast(pl.Int64) + first, solution_id=solution_id
     )

@@ -1,7 +1,8 @@
 """Moving whole data frames in and out by COPY."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, cast
 
 import polars as pl
@@ -11,6 +12,7 @@ from psycopg import sql
 from sqlalchemy.dialects.postgresql import JSONB
 
 _MICROSECONDS_1970_TO_2000 = 946_684_800_000_000
+_ROWS_WORTH_REINDEXING = 50_000
 _BINARY_TYPES = (
     (sa.BigInteger, "int8"),
     (sa.Integer, "int4"),
@@ -34,7 +36,7 @@ def write_frame(connection: sa.Connection, table: sa.Table, frame: pl.DataFrame)
     with driver(connection).cursor() as cursor, cursor.copy(statement) as copy:
         copy.set_types(kinds)
         for part in frame.iter_slices(20_000):
-            for row in part.select(columns).rows():
+            for row in zip(*(column.to_list() for column in part.select(columns)), strict=True):
                 copy.write_row(row)
 
 
@@ -75,3 +77,27 @@ def read_frame(
 def analyse(connection: sa.Connection, *tables: sa.Table) -> None:
     """Tell the planner of new rows before the next query in this transaction joins them."""
     connection.execute(sa.text(f"ANALYZE (SKIP_LOCKED) {', '.join(t.fullname for t in tables)}"))
+
+
+def next_id(connection: sa.Connection, table: sa.Table) -> int:
+    return int(connection.scalar(sa.select(sa.func.max(table.c.id))) or 0) + 1
+
+
+@contextmanager
+def indexing_afterwards(
+    connection: sa.Connection, table: sa.Table, new_rows: int
+) -> Iterator[None]:
+    """Building a table's indexes anew is several times faster than adding to them row by row."""
+    rebuild = new_rows >= max(_ROWS_WORTH_REINDEXING, next_id(connection, table) // 4)
+    if rebuild:
+        try:
+            with connection.begin_nested():
+                connection.execute(sa.text(f"LOCK TABLE {table} NOWAIT"))
+                for index in table.indexes:
+                    index.drop(connection)
+        except sa.exc.OperationalError:
+            # Someone is reading the events. They keep their indexes, and the load takes longer.
+            rebuild = False
+    yield
+    for index in table.indexes if rebuild else ():
+        index.create(connection)

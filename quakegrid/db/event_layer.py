@@ -47,7 +47,7 @@ _EVENTS = f"""
 SELECT r.*, s.time, s.lon, s.lat, s.depth_km, e.magnitude, e.magnitude_type, e.magnitude_error,
     e.magnitude_method, s.event_type, s.place, s.agency, s.source_id, f.name AS file, s.line, s.extra,
     (SELECT string_agg(concat_ws(' ', m->>'type', m->>'value', m->>'agency'), '; ')
-     FROM jsonb_array_elements(s.magnitudes) m) AS magnitudes
+     FROM jsonb_array_elements(s.magnitudes::jsonb) m) AS magnitudes
 {_FROM} ORDER BY r.event_id
 """
 

@@ -2,8 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -13,12 +12,10 @@ import sqlalchemy as sa
 from pydantic import TypeAdapter
 
 from quakegrid.db import tables
-from quakegrid.db.copy import analyse, read_frame, write_frame
+from quakegrid.db.copy import analyse, indexing_afterwards, next_id, read_frame, write_frame
 from quakegrid.model import Fault, Zone
 from quakegrid.model.layers import LayerFile
 from quakegrid.model.sources import REJECTED_SCHEMA, SOLUTION_SCHEMA, CatalogFile, Source
-
-_ROWS_WORTH_REINDEXING = 50_000
 
 
 def digest_of(*parts: str | pl.DataFrame) -> str:
@@ -27,8 +24,11 @@ def digest_of(*parts: str | pl.DataFrame) -> str:
         if isinstance(part, str):
             digest.update(f"{part}\n".encode())
         else:
-            for rows in part.iter_slices(100_000):
-                digest.update(rows.write_csv().encode())
+            # Frames are only compared as readings of the same bytes, so text counts by its length.
+            for column in part.with_columns(pl.col(pl.String).str.len_bytes()):
+                digest.update(
+                    column.to_physical().cast(pl.Float64).fill_null(-1e300).to_numpy().tobytes()
+                )
     return digest.hexdigest()
 
 
@@ -37,17 +37,15 @@ def ewkb(geometries: Iterable[shapely.Geometry]) -> pl.Series:
     return pl.Series("geom", list(encoded), pl.Binary)
 
 
-def next_id(connection: sa.Connection, table: sa.Table) -> int:
-    return int(connection.scalar(sa.select(sa.func.max(table.c.id))) or 0) + 1
-
-
 def store_catalog_files(
     connection: sa.Connection, files: Iterable[CatalogFile]
 ) -> list[tuple[int, int]]:
     """Each file's id, and the id of its first solution. The others follow in order."""
     digests = [(file, _digest(file)) for file in files]
     new = {digest: file for file, digest in digests if _stored(connection, digest) is None}
-    with _indexing_afterwards(connection, sum(file.solutions.height for file in new.values())):
+    with indexing_afterwards(
+        connection, tables.solution, sum(file.solutions.height for file in new.values())
+    ):
         for digest, file in new.items():
             first, count = next_id(connection, tables.solution), file.solutions.height
             file_id = pl.lit(
@@ -98,7 +96,9 @@ def store_layer(connection: sa.Connection, layer: LayerFile[Zone] | LayerFile[Fa
     rows = [vars(each) | {"attributes": json.dumps(each.attributes)} for each in layer.features]
     geometry = ewkb(row.pop("geometry") for row in rows)
     frame = pl.DataFrame(rows, infer_schema_length=None).with_columns(geometry)
-    digest = digest_of(layer.source.sha256, frame.with_columns(pl.col("geom").bin.encode("hex")))
+    digest = digest_of(
+        layer.source.sha256, frame.with_columns(pl.col("geom").bin.encode("hex")).write_csv()
+    )
     if stored := _stored(connection, digest):
         return int(stored.id)
     file_id = _add(connection, role, digest, layer.source)
@@ -133,21 +133,3 @@ def _add(connection: sa.Connection, role: str, digest: str, source: Source, **mo
     values = {"role": role, "digest": digest, "name": source.name, "sha256": source.sha256, **more}
     insert = tables.file.insert().values(description=asdict(source), **values)
     return int(connection.execute(insert.returning(tables.file.c.id)).scalar_one())
-
-
-@contextmanager
-def _indexing_afterwards(connection: sa.Connection, new_rows: int) -> Iterator[None]:
-    """Building the spatial index anew is several times faster than adding to it row by row."""
-    (index,) = tables.solution.indexes
-    rebuild = new_rows >= max(_ROWS_WORTH_REINDEXING, next_id(connection, tables.solution) // 4)
-    if rebuild:
-        try:
-            with connection.begin_nested():
-                connection.execute(sa.text(f"LOCK TABLE {tables.solution} NOWAIT"))
-                index.drop(connection)
-        except sa.exc.OperationalError:
-            # Someone is reading the events. They keep their index, and the load takes longer.
-            rebuild = False
-    yield
-    if rebuild:
-        index.create(connection)

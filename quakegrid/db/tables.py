@@ -82,7 +82,7 @@ solution = sa.Table(
     _required("revision", sa.Integer),
     sa.Column("updated", _Time),
     _required("is_prime", sa.Boolean),
-    _required("magnitudes", JSONB),
+    _required("magnitudes", sa.Text, comment="JSON, kept as text since that loads faster"),
     sa.Column("extra", JSONB),
     _required(
         "geom",
@@ -131,7 +131,7 @@ event = sa.Table(
     "event",
     metadata,
     _id(serial=False),
-    _required("catalog_id", sa.Integer, index=True),
+    _required("catalog_id", sa.Integer),
     _required("solution_id", sa.BigInteger, index=True),
     sa.Column("magnitude", sa.Double),
     sa.Column("magnitude_type", sa.Text),

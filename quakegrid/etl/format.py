@@ -13,7 +13,7 @@ from quakegrid.etl.document import Document
 DateOrder = Literal["day-first", "month-first"]
 Record = dict[str, Any]
 
-BATCH_ROWS = 100_000
+BATCH_ROWS = 50_000
 SCALE = "scale:"
 """Starts the name of a column that holds the magnitudes of one scale, as in `scale:ML`."""
 

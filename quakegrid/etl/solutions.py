@@ -1,6 +1,7 @@
 """Checking rows of text and converting them, the same way for every format."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import polars as pl
@@ -18,6 +19,8 @@ ASSUMED_UTC = (
 )
 
 _ABSENT = r"(?i)^(?:-+|-[.,]-|\?|nan|na|n/a|#n/a|null|none|yok|-99+(?:[.,][09]*)?)$"
+# A whole number as a spreadsheet may show it.
+_FORMATTED = r"^(?:[0-9]+[.,]0|[0-9]{1,3}(?:[.,\s][0-9]{3}){2,})$"
 _SCIENTIFIC = r"^[0-9](?:[.,][0-9]+)?E\+[0-9]+$"
 
 
@@ -31,7 +34,7 @@ class _Quantity:
 
     def number(self) -> pl.Expr:
         text = pl.col(self.column).str.replace_many(
-            [",", "−", " ", "\xa0", "°"], [".", "-", "", "", ""]
+            [",", "−", " ", "\xa0", "°", "km"], [".", "-", "", "", "", ""]
         )
         if not self.required:
             return text.cast(pl.Float64, strict=False)
@@ -65,7 +68,7 @@ def catalog_file(document: Document, rows: Rows, options: ReadOptions) -> Catalo
     zone = options.time_zone or form.time_zone or "UTC"
     times = TimeParser(document, zone, options.date_order, form.date_order)
     solutions, rejected = [SOLUTION_SCHEMA.to_frame()], [REJECTED_SCHEMA.to_frame()]
-    for batch in rows.batches:
+    for batch in _read_ahead(rows.batches):
         checked = _checked(batch, form, times)
         if options.magnitude_type:
             checked = checked.with_columns(
@@ -112,6 +115,16 @@ def catalog_file(document: Document, rows: Rows, options: ReadOptions) -> Catalo
     )
 
 
+def _read_ahead(batches: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    """The next batch is split into cells while this one is converted."""
+    remaining = iter(batches)
+    with ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(lambda: next(remaining, None))
+        while (batch := coming.result()) is not None:
+            coming = thread.submit(lambda: next(remaining, None))
+            yield batch
+
+
 def _checked(batch: pl.DataFrame, form: Format, times: TimeParser) -> pl.DataFrame:
     """The batch with its numbers and time converted, and the `reason` for each bad row."""
     absent = [name for name in (*SOLUTION_SCHEMA, "problem", "group") if name not in batch.columns]
@@ -151,7 +164,7 @@ def _solutions(rows: pl.DataFrame, form: Format) -> pl.DataFrame:
         magnitude_type=_translated(rows["magnitude_type"], vocabulary.magnitude_type),
         event_type=_translated(rows["event_type"], vocabulary.event_type),
     )
-    size, lon = pl.col("magnitude"), pl.col("lon")
+    size, lon, source_id = pl.col("magnitude"), pl.col("lon"), pl.col("source_id")
     error = _Quantity("magnitude_error", "", 0, 5).number()
     scale_of_size = [pl.when(value == size).then(pl.lit(name)) for name, value in scales.items()]
     rows = rows.with_columns(
@@ -173,6 +186,9 @@ def _solutions(rows: pl.DataFrame, form: Format) -> pl.DataFrame:
         magnitude_error=pl.when(error.is_between(0, 5)).then(error),
         agency=pl.coalesce("agency", pl.lit(form.agency, pl.String)),
         is_preliminary=pl.col("is_preliminary").cast(pl.String).eq_missing("true"),
+        source_id=pl.when(source_id.str.contains(_FORMATTED))
+        .then(source_id.str.replace_all(r"[.,]0$|\D", ""))
+        .otherwise(source_id),
         revision=pl.col("revision").cast(pl.Int32, strict=False).fill_null(0),
         is_prime=pl.col("group").is_null() | pl.col("group").is_first_distinct(),
         place=pl.when(pl.col("place") != "-").then("place"),
@@ -197,6 +213,8 @@ def _notes(times: TimeParser, rejected: pl.DataFrame, rounded_ids: int) -> list[
         notes.append(f"{counted(rejected.height, 'row')} could not be used; the first is {first}.")
     if seen["year last"]:
         notes.append(f"Dates are read as {times.date_order or times.usual_order or 'day-first'}.")
+    if seen["serial"]:
+        notes.append("Dates that are numbers are read as a spreadsheet's days since 1900.")
     if seen["overflowing"]:
         notes.append(
             f"Seconds of 60 or more were carried over in {counted(seen['overflowing'], 'time')}."

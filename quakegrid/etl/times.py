@@ -26,6 +26,7 @@ _PATTERN = (
     r"\s*(?<zone>Z|UTC|GMT|[+-][0-9]{2}(?::?[0-9]{2})?)?$"
 )
 _MINUTES_AND_SECONDS = r"\s([0-9]{1,2}:[0-9]{2}[.,][0-9]+)$"
+_SERIAL = r"^([0-9]{5}(?:[.,][0-9]+)?)( .*)?$"
 _OFFSET = re.compile(r"(?:UTC|GMT)?([+-])(\d{1,2})(?::?(\d\d))?")
 _RESAVED = "A spreadsheet has probably re-saved this file; use the original export."
 _HOUR = pl.duration(hours=1)
@@ -79,6 +80,9 @@ class TimeParser:
     def parse(self, rows: pl.DataFrame) -> pl.Series:
         """The UTC time of each row's `time`, or null where it is not a time."""
         self._refuse_lost_hours(rows)
+        if serials := rows["time"].str.contains(_SERIAL).sum():
+            self.seen["serial"] += int(serials)
+            rows = rows.with_columns(time=_from_serial(pl.col("time")))
         parts = rows.select("line", "time", pl.col("time").str.extract_groups(_PATTERN).alias("p"))
         parts = self._with_date(parts.unnest("p")).with_columns(
             pl.col("hour", "minute").cast(pl.Int64),
@@ -188,3 +192,11 @@ def _stated_offset(zone: pl.Expr) -> pl.Expr:
     digits = zone.str.replace_all(r"[^0-9]", "").str.pad_end(4, "0").cast(pl.Int64)
     sign = pl.when(zone.str.starts_with("-")).then(-1).otherwise(1)
     return pl.duration(minutes=sign * (60 * (digits // 100) + digits % 100))
+
+
+def _from_serial(text: pl.Expr) -> pl.Expr:
+    """A spreadsheet's count of days as a date, with whatever time of day follows it."""
+    days = text.str.extract(_SERIAL, 1).str.replace(",", ".", literal=True).cast(pl.Float64)
+    time = pl.datetime(1899, 12, 30) + pl.duration(milliseconds=(days * 86_400_000).round())
+    with_clock = time.dt.to_string("%Y-%m-%d") + text.str.extract(_SERIAL, 2)
+    return pl.coalesce(with_clock, time.dt.to_string("%Y-%m-%d %H:%M:%S%.f"), text)

@@ -10,7 +10,6 @@ from quakegrid.analytics.parallel import Executor, Progress, cluster_client, no_
 from quakegrid.db import connection
 from quakegrid.db.runs import latest_run_id, read_stored_run
 from quakegrid.etl.format import ReadOptions
-from quakegrid.exports.folder import write_folder
 from quakegrid.exports.publishing import check_writable
 from quakegrid.model.text import file_name
 from quakegrid.pipeline.catalog_jobs import entries_of
@@ -113,6 +112,9 @@ def _folder(out: AnyPath | None, study: str) -> Path:
 
 
 def _export(engine: sa.Engine, run_id: int, folder: Path, progress: Progress) -> Finished:
+    # Matplotlib and GDAL take a while to load, and the jobs on catalogs alone do without them.
+    from quakegrid.exports.folder import write_folder
+
     with connection.reading(engine) as transaction:
         run, results = read_stored_run(transaction, run_id)
     write_folder(run, results, folder, progress)

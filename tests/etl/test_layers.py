@@ -5,7 +5,6 @@ import pytest
 import shapely
 
 from quakegrid import InputError
-from quakegrid.etl.layers.faults import read_faults
 from quakegrid.etl.layers.zones import read_zones
 from tests.samples import write_geojson
 
@@ -85,12 +84,3 @@ def test_misspelt_field_gets_a_suggestion(tmp_path):
     path = write_geojson(tmp_path / "zones.json", [({"zone_name": "A"}, SQUARE)])
     with pytest.raises(InputError, match='Did you mean "zone_name"'):
         read_zones(path, name="zone_nme")
-
-
-def test_slip_rate_is_the_first_of_a_gem_tuple(tmp_path):
-    line = shapely.LineString([(27, 38), (28, 38)])
-    rates = ["(15.0,,)", "(2.5,1,4)", None]
-    path = write_geojson(
-        tmp_path / "faults.json", [({"net_slip_rate": rate}, line) for rate in rates]
-    )
-    assert [fault.slip_rate_mm_per_year for fault in read_faults(path).features] == [15, 2.5, None]

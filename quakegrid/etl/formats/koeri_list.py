@@ -62,7 +62,7 @@ LAYOUTS = (
         },
         needs="date time place",
         signature="md ml mw",
-        exact=True,
+        common_headings=True,
         finish=as_quick_solutions,
     ),
     Layout(
@@ -76,7 +76,7 @@ LAYOUTS = (
             "place": "yer",
         },
         signature="der mag yer",
-        exact=True,
+        common_headings=True,
         finish=as_quick_solutions,
     ),
 )

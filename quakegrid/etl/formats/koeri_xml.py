@@ -24,7 +24,7 @@ LAYOUT = Layout(
         "depth_km": "depth",
     },
     needs="place magnitude depth_km",
-    exact=True,
+    common_headings=True,
     finish=as_quick_solutions,
 )
 

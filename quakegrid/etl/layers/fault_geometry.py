@@ -24,13 +24,15 @@ def dipping_right(trace: shapely.LineString, dip_azimuth: float) -> shapely.Line
 
 def top_edge(plane: shapely.Polygon, strike: float) -> shapely.LineString:
     """The upper edge of a plane seen from above: its left side, looking along the strike."""
-    ring = shapely.get_coordinates(shapely.orient_polygons(plane, exterior_cw=True).exterior)[:-1]
-    points, along, down_dip = _flat(ring), _heading(strike), _heading(strike + 90)
-    across = down_dip * shapely.Polygon(points).area / np.ptp(points @ along)
-    # Going clockwise, the outline steps up the dip at one end, follows the top, and steps down.
-    steps = np.roll(points, -1, axis=0) - points
-    reach = (points + steps / 2) @ along
-    reach = (reach - reach.min()) / np.ptp(reach)
-    up = np.argmin(np.hypot(*(steps + across).T) / np.hypot(*across) + 2 * reach)
-    down = np.argmin(np.hypot(*(steps - across).T) / np.hypot(*across) + 2 * (1 - reach))
+    outline = shapely.remove_repeated_points(
+        shapely.orient_polygons(plane, exterior_cw=True).exterior
+    )
+    ring = shapely.get_coordinates(outline)[:-1]
+    steps = np.roll(_flat(ring), -1, axis=0) - _flat(ring)
+    azimuth = np.arctan2(*steps.T)
+    turn = np.minimum((azimuth - np.roll(azimuth, 1) + np.pi) % (2 * np.pi) - np.pi, np.pi / 2)
+    # Clockwise, the outline steps up the dip at one end, follows the top, and steps down at the
+    # other. Each of those steps lies between two right angles, however the fault curves.
+    cornered, down_dip = turn + np.roll(turn, -1), np.cos(azimuth - math.radians(strike + 90))
+    up, down = np.argmax(cornered - down_dip), np.argmax(cornered + down_dip)
     return shapely.LineString(np.roll(ring, -up - 1, axis=0)[: max((down - up) % len(ring), 2)])

@@ -24,16 +24,17 @@ def within_files(reports: pl.DataFrame, windows: Windows) -> tuple[Integers, pl.
         pl.col("magnitude").eq_missing(pl.col("magnitude_2")) | (pl.col("time").dt.second() > 0)
     )
     # KOERI's codes are only the origin time, and say nothing more.
-    is_time_code = pl.col("source_id").str.starts_with(pl.col("time").dt.to_string("%Y%m%d"))
-    revised = (same("source_id") & ~is_time_code & (pl.col("km") <= 100)) | (
-        pl.col("lists_revisions") & _CLOSE
+    # Nor does an id that many rows share, such as 0.
+    ids = reports["source_id"].drop_nulls().sort()
+    common = ids.filter(ids == ids.shift(4))
+    one_id = (
+        same("source_id") & ~pl.col("id_is_time") & ~pl.col("source_id").is_in(common.implode())
     )
+    revised = (one_id & (pl.col("km") <= 100)) | (pl.col("lists_revisions") & _CLOSE)
     doubled = (pl.col("seconds") <= _CLOSE_SECONDS) & windows.misfit().is_not_null()
     doubled &= _CLOSE | (pl.min_horizontal("magnitude", "magnitude_2") >= 5)
     linked = repeat | revised | (doubled & windows.within_files)
-    # An id that many rows share, such as 0, is no id.
-    ids = pl.when(pl.len().over("file", "source_id") <= 4).then("source_id")
-    pairs = near_in_time(reports.with_columns(source_id=ids), 20, same("file") & (linked | doubled))
+    pairs = near_in_time(reports, 20, same("file") & (linked | doubled))
     links = pairs.filter(linked)
     graph = coo_array(
         (np.ones(links.height), (links["report"], links["report_2"])), shape=(reports.height,) * 2

@@ -13,7 +13,16 @@ from quakegrid.model.text import counted
 
 AS_REPORTED = "as reported"
 
-_COMPARED = ("time", "lon", "lat", "magnitude", "agency", "source_id", "is_preliminary")
+_COMPARED = (
+    "time",
+    "lon",
+    "lat",
+    "magnitude",
+    "agency",
+    "source_id",
+    "id_is_time",
+    "is_preliminary",
+)
 _SIZE = ("magnitude", "magnitude_type", "magnitude_error")
 
 
@@ -27,23 +36,20 @@ def merge(files: Sequence[CatalogFile], windows: Windows | None = None) -> Merge
 
     in_file, suspects = linking.within_files(reports.select(compared), windows)
     reports = reports.with_columns(in_file=in_file)
-    latest = _best(reports, "in_file").sort("report")
+    latest = _best(reports, "in_file")
     event_of = np.empty(reports.height, np.int64)
     event_of[latest["in_file"]] = linking.across_files(latest.select(compared), windows)
     reports = reports.with_columns(label=event_of[in_file])
 
-    events = _best(reports, "label").sort("time", "lon", "lat", "label").with_row_index("event")
-    owners = reports.select("prime", "label").join(
-        events.select("label", "event", preferred="solution"), on="label"
-    )
-    others = (
-        solutions.join(owners, on="prime")
-        .filter(pl.col("solution") != pl.col("preferred"))
-        .sort("solution")
-    )
+    events = _best(reports, "label").select("solution", "label").with_row_index("event")
+    by_label = np.empty(reports.height, np.uint32)
+    by_label[events["label"]] = events["event"]
+    event = pl.Series("event", by_label[reports["label"].gather(reports["solution"].arg_sort())])
+    others = solutions.select("solution", pl.lit(event).gather(pl.col("is_prime").cum_sum() - 1))
+    others = others.filter(pl.lit(events["solution"]).gather("event") != pl.col("solution"))
     return MergedCatalog(
         files=tuple(files),
-        events=_sized(events, others),
+        events=_sized(files, events["solution"], others),
         others=others.select("event", "solution"),
         notes=tuple(
             _notes(files, reports.height - latest.height, latest.height - events.height, suspects)
@@ -52,56 +58,72 @@ def merge(files: Sequence[CatalogFile], windows: Windows | None = None) -> Merge
 
 
 def _numbered(files: Sequence[CatalogFile]) -> pl.DataFrame:
+    time = pl.col("time").dt
+    date = (time.year() * 100 + time.month()) * 100 + time.day()
     checksums = sorted(file.source.sha256 for file in files)
     frames = (
         file.solutions.select(
-            *dict.fromkeys(("line", "is_prime", "revision", "updated", *_COMPARED, *_SIZE)),
+            *(
+                "line",
+                "is_prime",
+                "revision",
+                "updated",
+                "time",
+                "lon",
+                "lat",
+                "magnitude",
+                "is_preliminary",
+            ),
+            # They are only compared, and numbers take far less memory.
+            agency=pl.when(pl.col("agency").is_not_null()).then(pl.col("agency").hash()),
+            source_id=pl.when(pl.col("source_id").is_not_null()).then(pl.col("source_id").hash()),
+            id_is_time=pl.col("source_id")
+            .str.head(8)
+            .cast(pl.Int64, strict=False)
+            .eq_missing(date),
             file=pl.lit(position, pl.Int32),
             tie=pl.lit(checksums.index(file.source.sha256), pl.Int32),
             lists_revisions=file.source.lists_revisions,
         )
         for position, file in enumerate(files)
     )
-    return (
-        pl.concat(frames)
-        .with_row_index("solution")
-        .with_columns(prime=pl.col("is_prime").cum_sum())
-    )
+    return pl.concat(frames).with_row_index("solution")
 
 
 def _best(reports: pl.DataFrame, group: str) -> pl.DataFrame:
     """In each group, the most trusted file's agency, and of that agency's solutions the latest."""
-    alone = reports[group].is_unique()
-    several = reports.filter(~alone).with_columns(
-        trust=pl.when(pl.col("agency").is_null())
-        .then("file")
-        .otherwise(pl.col("file").min().over(group, "agency"))
-    )
+    shared = pl.Series(np.bincount(reports[group])[reports[group]] > 1)
+    if not shared.any():
+        return reports
+    agency_first = pl.col("file").min().over(group, "agency")
+    trust = pl.when(pl.col("agency").is_null()).then("file").otherwise(agency_first)
     # Where it is a list's only sign of which is the later solution, the lower row is.
     row = pl.when("lists_revisions").then(-pl.col("line")).otherwise("line")
     order = (
-        "trust",
+        trust,
         "is_preliminary",
         -pl.col("revision"),
         -pl.col("updated").dt.epoch(),
         "file",
         row,
     )
-    chosen = several.sort(order, nulls_last=True).unique(group, keep="first").drop("trust")
-    return pl.concat([reports.filter(alone), chosen])
+    chosen = reports.filter(shared).sort(order, nulls_last=True).unique(group, keep="first")
+    return reports.filter(~shared | reports["report"].is_in(chosen["report"].implode()))
 
 
-def _sized(events: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
+def _sized(
+    files: Sequence[CatalogFile], preferred: pl.Series, others: pl.DataFrame
+) -> pl.DataFrame:
     """An event whose solution has no magnitude borrows the most trusted one that there is."""
-    spare = others.drop_nulls("magnitude").unique("event", keep="first").select("event", *_SIZE)
-    joined = events.select("event", "solution", *_SIZE).join(
-        spare, on="event", how="left", maintain_order="left"
+    sizes = pl.concat(file.solutions.select(_SIZE) for file in files)
+    known = sizes["magnitude"].is_not_null()
+    spare = others.filter(
+        known.gather(others["solution"]), ~known.gather(preferred.gather(others["event"]))
     )
-    own = pl.col("magnitude").is_not_null()
-    sized = joined.select(
-        "solution", *(pl.when(own).then(name).otherwise(f"{name}_right") for name in _SIZE)
-    )
-    return sized.with_columns(magnitude_method=pl.when(own).then(pl.lit(AS_REPORTED)))
+    spare = spare.unique("event", keep="first")
+    sized = sizes[preferred.clone().scatter(spare["event"], spare["solution"])]
+    method = pl.when(pl.col("magnitude").is_not_null()).then(pl.lit(AS_REPORTED))
+    return sized.select(preferred, *_SIZE, magnitude_method=method)
 
 
 def _notes(

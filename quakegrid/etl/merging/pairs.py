@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from quakegrid.model.conventions import EARTH_RADIUS_KM
 
-_PAIRS_AT_ONCE = 2_000_000
+_PAIRS_AT_ONCE = 300_000
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -91,9 +91,13 @@ def matcher(layouts: Sequence[Layout], mapping: Given) -> Matcher:
         ):
             return None
         for layout in layouts:
-            if (columns := layout.match(header)) and (
-                not given or (columns := layout.match(header, given))
-            ):
+            columns = layout.match(header)
+            if columns and layout.common_headings:
+                unused = [
+                    cell for i, cell in enumerate(header) if i not in columns.positions.values()
+                ]
+                columns = None if _ANY.positions(unused, {}) else columns
+            if columns and (columns := layout.match(header, given)):
                 return columns
         columns = _ANY.match(header, given)
         return columns and _explained(columns)
@@ -145,7 +149,7 @@ def _positions(header: Sequence[str], mapping: Given) -> dict[str, int] | None:
 def _explained(columns: Columns) -> Columns:
     """Take the time zone from the headings if they give it, and say which column became what."""
     positions = dict(columns.positions)
-    if "minute" in positions and "hour" not in positions and "time" in positions:
+    if {"year", "month", "day", "minute", "time"} <= positions.keys() and "hour" not in positions:
         positions["hour"] = positions.pop("time")  # "Saat" is both the hour and the time of day.
     timing = " ".join(
         fold(columns.header[positions[role]]) for role in ("date", "time") if role in positions

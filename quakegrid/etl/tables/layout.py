@@ -20,15 +20,15 @@ class Layout:
 
     `roles` gives each role's possible headings, folded and divided by spaces, best first; `*`
     stands for any letters, and `unc_2` is the second `unc`. A header is of this layout if it has
-    the roles in `needs` and the headings in `signature`; with `exact`, it has no other column.
-    `finish` makes any last change to the columns.
+    the roles in `needs` and the headings in `signature`; a layout with only `common_headings`
+    yields to a header that has more than it can use. `finish` makes any last change to the columns.
     """
 
     format: Format
     roles: Mapping[str, str]
     needs: str = ""
     signature: str = ""
-    exact: bool = False
+    common_headings: bool = False
     finish: Callable[[pl.DataFrame], pl.DataFrame] = field(default=lambda rows: rows)
 
     def positions(self, header: Sequence[str], given: Mapping[str, int]) -> dict[str, int]:
@@ -53,7 +53,7 @@ class Layout:
         positions = self.positions(header, given or {})
         signed = set(self.signature.split()) <= set(map(fold, header))
         signed &= set(self.needs.split()) <= positions.keys()
-        if signed and not missing(positions) and not (self.exact and len(positions) < len(header)):
+        if signed and not missing(positions):
             return Columns(self, tuple(header), positions)
         return None
 

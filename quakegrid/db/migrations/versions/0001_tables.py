@@ -41,7 +41,6 @@ def upgrade() -> None:
         schema=STORE,
         comment="An earthquake of a catalog, with its preferred solution. Ids follow time",
     )
-    op.create_index("event_catalog_id_index", "event", ["catalog_id"], schema=STORE)
     op.create_index("event_solution_id_index", "event", ["solution_id"], schema=STORE)
     op.create_table(
         "file",
@@ -116,7 +115,12 @@ def upgrade() -> None:
         sa.Column("revision", sa.Integer(), nullable=False),
         sa.Column("updated", sa.DateTime(timezone=True)),
         sa.Column("is_prime", sa.Boolean(), nullable=False),
-        sa.Column("magnitudes", JSONB(), nullable=False),
+        sa.Column(
+            "magnitudes",
+            sa.Text(),
+            nullable=False,
+            comment="JSON, kept as text since that loads faster",
+        ),
         sa.Column("extra", JSONB()),
         sa.Column(
             "geom",

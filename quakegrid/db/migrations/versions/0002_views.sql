@@ -6,7 +6,7 @@ SELECT * FROM quakegrid_store.run
 WHERE id IN (SELECT max(id) FROM quakegrid_store.run GROUP BY study);
 
 CREATE VIEW quakegrid_store.current_catalog AS
-SELECT id, simulated,
+SELECT id, simulated, first_event_id, first_event_id + events - 1 AS last_event_id,
     CASE WHEN of_study AND name IN (SELECT name FROM quakegrid_store.catalog WHERE NOT of_study)
         THEN name || ' (study)' ELSE name END AS name
 FROM quakegrid_store.catalog
@@ -14,11 +14,12 @@ WHERE NOT of_study OR id IN (SELECT catalog_id FROM quakegrid_store.latest_run);
 
 CREATE VIEW quakegrid.events AS
 SELECT e.id AS event_id, c.name AS catalog, s.time, s.lon, s.lat, s.depth_km,
-    e.magnitude, e.magnitude_type, e.magnitude_error, e.magnitude_method, s.magnitudes,
+    e.magnitude, e.magnitude_type, e.magnitude_error, e.magnitude_method, s.magnitudes::jsonb,
     s.event_type, s.place, s.agency, s.source_id, f.name AS file, s.line, s.extra,
     c.simulated, s.geom
 FROM quakegrid_store.current_catalog c
-JOIN quakegrid_store.event e ON e.catalog_id = c.id
+JOIN quakegrid_store.event e
+    ON e.catalog_id = c.id AND e.id BETWEEN c.first_event_id AND c.last_event_id
 JOIN quakegrid_store.solution s ON s.id = e.solution_id
 JOIN quakegrid_store.file f ON f.id = s.file_id;
 COMMENT ON VIEW quakegrid.events IS
@@ -26,7 +27,7 @@ COMMENT ON VIEW quakegrid.events IS
 
 CREATE VIEW quakegrid.solutions AS
 SELECT e.catalog_id * 4294967296 + s.id AS fid, c.name AS catalog, e.id AS event_id, l.is_preferred,
-    s.time, s.lon, s.lat, s.depth_km, s.magnitude, s.magnitude_type, s.magnitudes, s.event_type,
+    s.time, s.lon, s.lat, s.depth_km, s.magnitude, s.magnitude_type, s.magnitudes::jsonb, s.event_type,
     s.place, s.agency, s.is_preliminary, s.source_id, f.name AS file, s.line, s.extra, c.simulated, s.geom
 FROM (SELECT id AS event_id, solution_id, true AS is_preferred FROM quakegrid_store.event
       UNION ALL SELECT event_id, solution_id, false FROM quakegrid_store.other_solution) l
