@@ -162,3 +162,34 @@ def bands(path):
 
 def table(folder, name):
     return pl.read_csv(folder / "tables" / f"{name}.csv", infer_schema_length=None)
+
+
+def etas(seed, background=1500, branching=0.45, alpha=0.8, c_days=0.01, p=1.2):
+    """A stationary ETAS catalog of 1990-2009, M ≥ 3, and which of its events are background."""
+    random = np.random.default_rng(seed)
+    days = random.uniform(-1826, 7305, background * 5 // 4)
+    east, north = random.uniform(-150, 150, (2, len(days)))
+    generations = []
+    while len(days):
+        size = np.minimum(magnitudes(random, len(days)), 7)
+        generations.append((days, east, north, size, np.full(len(days), not generations)))
+        parent = np.repeat(
+            np.arange(len(days)),
+            random.poisson(branching * (1 - alpha) / 0.85 * 10 ** (alpha * (size - 2.95))),
+        )
+        share, reach, angle = random.random((3, len(parent)))
+        days = days[parent] + c_days * (
+            (1 - share * (1 - (1 + 1826 / c_days) ** (1 - p))) ** (1 / (1 - p)) - 1
+        )
+        km = 10 ** (0.35 * (size[parent] - 3)) * np.sqrt((1 - reach) ** -1 - 1)
+        east, north = (
+            east[parent] + km * np.sin(2 * np.pi * angle),
+            north[parent] + km * np.cos(2 * np.pi * angle),
+        )
+    days, east, north, size, is_background = map(np.concatenate, zip(*generations, strict=True))
+    order = np.argsort(days)
+    order = order[((days >= 0) & (days < 7305) & (np.maximum(abs(east), abs(north)) < 150))[order]]
+    time = np.datetime64("1990", "us") + (days * 86400e6).astype("timedelta64[us]")
+    return Catalog(time, 28 + east / 86.4, 39 + north / 111.2, np.full(len(days), 10.0), size)[
+        order
+    ], is_background[order]

@@ -2,22 +2,65 @@
 
 from quakegrid.analytics.blank import Blank
 from quakegrid.analytics.forecast.ripi import Ripi, ripi
-from quakegrid.analytics.seismicity.b_value import BValue, b_value
-from quakegrid.analytics.seismicity.declustering import Clusters, gardner_knopoff, reasenberg
+from quakegrid.analytics.regression import Line, orthogonal_regression
+from quakegrid.analytics.seismicity.aftershocks import Omori, larger_aftershocks, omori
+from quakegrid.analytics.seismicity.declustering.clusters import Clusters
+from quakegrid.analytics.seismicity.declustering.etas import Etas, etas
+from quakegrid.analytics.seismicity.declustering.nearest_neighbour import nearest_neighbour
+from quakegrid.analytics.seismicity.declustering.reasenberg import reasenberg
+from quakegrid.analytics.seismicity.declustering.windows import (
+    gardner_knopoff,
+    linking,
+    window_clusters,
+    window_sizes,
+)
 from quakegrid.analytics.seismicity.dimension import CorrelationDimension, correlation_dimension
-from quakegrid.analytics.seismicity.rate_change import RateChange, rate_change
+from quakegrid.analytics.seismicity.health.blasts import probable_blasts
+from quakegrid.analytics.seismicity.health.changes import fixed_depths, rate_steps, scale_changes
+from quakegrid.analytics.seismicity.health.gaps import recording_gaps
+from quakegrid.analytics.seismicity.magnitudes.b_change import BChange, b_change
+from quakegrid.analytics.seismicity.magnitudes.b_value import BValue, b_value
+from quakegrid.analytics.seismicity.magnitudes.history import Completeness, completeness_history
+from quakegrid.analytics.seismicity.pairs import correlation_integral
+from quakegrid.analytics.seismicity.rates.quiescence import Quiescence, quiescence
+from quakegrid.analytics.seismicity.rates.rate_change import Lta, RateChange, lta, rate_change
 
 __all__ = [
+    "BChange",
     "BValue",
     "Blank",
     "Clusters",
+    "Completeness",
     "CorrelationDimension",
+    "Etas",
+    "Line",
+    "Lta",
+    "Omori",
+    "Quiescence",
     "RateChange",
     "Ripi",
+    "b_change",
     "b_value",
+    "completeness_history",
     "correlation_dimension",
+    "correlation_integral",
+    "etas",
+    "fixed_depths",
     "gardner_knopoff",
+    "larger_aftershocks",
+    "linking",
+    "lta",
+    "nearest_neighbour",
+    "omori",
+    "orthogonal_regression",
+    "probable_blasts",
+    "quiescence",
     "rate_change",
+    "rate_steps",
     "reasenberg",
+    "recording_gaps",
     "ripi",
+    "scale_changes",
+    "window_clusters",
+    "window_sizes",
 ]

@@ -14,6 +14,8 @@ class Blank(IntEnum):
     EQUAL_MAGNITUDES = 5
     NO_PAIR = 6
     NO_VARIANCE = 7
+    NO_RANGE = 8
+    NOT_RECORDED = 9
 
     @property
     def reason(self) -> str:
@@ -29,4 +31,6 @@ _REASONS = {
     Blank.EQUAL_MAGNITUDES: "all usable magnitudes are equal",
     Blank.NO_PAIR: "no pair of events within the smallest radius",
     Blank.NO_VARIANCE: "the counts do not vary",
+    Blank.NO_RANGE: "no range of distances has enough pairs without having most",
+    Blank.NOT_RECORDED: "the network recorded less than half of the window",
 }

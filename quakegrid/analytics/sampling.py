@@ -47,6 +47,25 @@ class Samples(NamedTuple):
         """One sample that holds every event."""
         return cls(np.array([0, count], dtype=np.int64), np.arange(count, dtype=np.int64))
 
+    @classmethod
+    def sliding(cls, count: int, size: int, most: int) -> "Samples":
+        """Up to `most` runs of `size` successive events, spread evenly from the first to the last."""
+        runs = min(most, 4 * (count - size) // size + 1) if count >= size else 0
+        firsts = np.linspace(0, count - size, runs).astype(np.int64)
+        return cls(np.arange(runs + 1) * size, (firsts[:, None] + np.arange(size)).ravel())
+
+    @property
+    def owner(self) -> Integers:
+        """The sample of each entry of `events`."""
+        return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
+
+    def sum(self, values: Floats | Flags) -> Floats:
+        """Each sample's total, from a value for each entry of `events`."""
+        return np.bincount(self.owner, values, len(self.start) - 1).astype(np.float64)
+
+    def only(self, kept: Flags) -> "Samples":
+        return Samples(np.append(0, np.cumsum(kept))[self.start], self.events[kept])
+
 
 class Neighbourhoods(NamedTuple):
     """What each node found. One that is `sparse` has an empty sample and no radius."""

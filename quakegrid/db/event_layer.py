@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from quakegrid.db import tables
 from quakegrid.db.copy import driver, read_frame
-from quakegrid.model import Field, SizeClass, Symbol, VectorLayer
+from quakegrid.model import Chart, Field, Mark, SizeClass, Symbol, VectorLayer
 from quakegrid.model.attributes import with_source_columns
 from quakegrid.model.results import schema_of
 
@@ -28,6 +28,17 @@ _FIELDS = (
     ),
     Field(
         "is_mainshock", "Main shock", "Whether it is the largest event of its cluster", "boolean"
+    ),
+    Field(
+        "background_probability",
+        "Background",
+        "The chance that it was not triggered; from ETAS alone",
+    ),
+    Field(
+        "is_probable_blast",
+        "Probable blast",
+        "Whether its neighbours' time of day marks it as one",
+        "boolean",
     ),
     Field("agency", "Agency", "Who located it", "text"),
     Field("source_id", "Source id", "Its id in the file", "text"),
@@ -88,6 +99,9 @@ def read_event_layer(connection: sa.Connection, run_id: int) -> VectorLayer:
             stroke="#1a1a1a", width_mm=0.18, size_field="magnitude", sizes=_sizes(data["magnitude"])
         ),
         overlay=True,
+        charts=(
+            Chart(title="Magnitude against time", x="time", marks=(Mark("points", "magnitude"),)),
+        ),
     )
 
 

@@ -1,18 +1,19 @@
 """Reading a study's events from its catalog, and finding the zones that they lie in."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import numpy as np
 import polars as pl
 import sqlalchemy as sa
+from numpy.typing import NDArray
 
 from quakegrid.db import tables
 from quakegrid.db.catalogs import StoredCatalog
 from quakegrid.db.copy import read_frame
 from quakegrid.model import Bounds, Catalog
-from quakegrid.model.conventions import Integers
+from quakegrid.model.conventions import Flags, Integers
 
 # Each event gets the first reason that leaves it out. The magnitude is binned as in Python.
 _VERDICTS = f"""
@@ -26,7 +27,12 @@ SELECT e.id, s.time, s.lon, s.lat, s.depth_km, e.magnitude, s.geom, CASE
         THEN 'magnitude'
     WHEN s.depth_km > %(max_depth_km)s::float8 THEN 'depth'
     WHEN s.depth_km IS NULL AND NOT %(keep_unknown_depth)s THEN 'no depth'
-END AS left_out
+END AS left_out,
+    concat_ws(' from ', coalesce(e.magnitude_type, 'unknown'),
+        substring(e.magnitude_method FROM '^[0-9.]+ (\\w+) ')) AS scale,
+    (s.event_type = ANY (%(event_types)s) OR %(any_type)s) IS NOT FALSE AND e.magnitude IS NOT NULL
+    AND coalesce(s.depth_km <= coalesce(%(max_depth_km)s::float8, 'Infinity'), %(keep_unknown_depth)s)
+    AS usable
 FROM {tables.event} e JOIN {tables.solution} s ON s.id = e.solution_id
 WHERE e.id BETWEEN %(first)s AND %(last)s
 """
@@ -36,7 +42,7 @@ WHERE e.id BETWEEN %(first)s AND %(last)s
 _MEMBERS = f"""
 WITH selected AS MATERIALIZED (
     SELECT id, ST_Translate(geom, 1e-9, 0.6180339887e-9) AS geom
-    FROM ({_VERDICTS}) v WHERE left_out IS NULL)
+    FROM ({_VERDICTS}) v WHERE usable AND coalesce(left_out, 'magnitude') = 'magnitude')
 SELECT z.name AS zone, inside.id
 FROM {tables.zone} z, LATERAL (
     SELECT id FROM selected s WHERE z.geom && s.geom AND ST_Intersects(z.geom, s.geom) OFFSET 0) inside
@@ -61,12 +67,31 @@ class Criteria:
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """`left_out` counts the other events by reason. `zones` gives positions in `events`."""
+    """`record` holds the events that only their magnitude could leave out, and `selected` marks the rest.
 
-    events: Catalog
+    `event_id`, `scales` and the positions in `zones` are the record's. `afterwards` holds such events
+    from the end of the period on. `left_out` counts the events that are not selected, by reason.
+    """
+
+    record: Catalog
+    selected: Flags
     event_id: Integers
-    left_out: Counter[str]
+    scales: NDArray[np.str_]
     zones: dict[str, Integers]
+    afterwards: Catalog
+    left_out: Counter[str]
+
+    def without(self, dropped: Flags, reason: str) -> "Selection":
+        kept, position = ~dropped, np.cumsum(~dropped) - 1
+        return replace(
+            self,
+            record=self.record[kept],
+            selected=self.selected[kept],
+            event_id=self.event_id[kept],
+            scales=self.scales[kept],
+            zones={name: position[inside[kept[inside]]] for name, inside in self.zones.items()},
+            left_out=self.left_out + Counter({reason: int(self.selected[dropped].sum())}),
+        )
 
 
 def select(
@@ -85,10 +110,18 @@ def select(
     }
     numbers = dict.fromkeys(("lon", "lat", "depth_km", "magnitude"), pl.Float64())
     schema = pl.Schema(
-        {"id": pl.Int64(), "time": pl.Datetime("us"), **numbers, "left_out": pl.String()}
+        {
+            "id": pl.Int64(),
+            "time": pl.Datetime("us"),
+            **numbers,
+            "left_out": pl.String(),
+            "scale": pl.String(),
+            "usable": pl.Boolean(),
+        }
     )
     verdicts = read_frame(connection, _VERDICTS, parameters, schema)
-    rows = verdicts.filter(pl.col("left_out").is_null()).sort("id")
+    usable, reason = verdicts.filter("usable").sort("id"), pl.col("left_out")
+    rows = usable.filter(reason.is_null() | (reason == "magnitude"))
     event_id = rows["id"].to_numpy()
 
     zones = {}
@@ -99,8 +132,20 @@ def select(
         for (zone,), inside in members.group_by("zone"):
             zones[str(zone)] = np.searchsorted(event_id, inside["id"].sort().to_numpy())
     return Selection(
-        events=Catalog(*(rows[name].to_numpy(writable=True) for name in ("time", *numbers))),
+        record=_catalog(rows),
+        selected=rows["left_out"].is_null().to_numpy(),
         event_id=event_id,
+        scales=rows["scale"].to_numpy().astype(np.str_),
+        afterwards=_catalog(usable.filter(reason == "period", pl.col("time") >= criteria.end)),
         left_out=Counter(dict(verdicts["left_out"].drop_nulls().value_counts().rows())),
         zones=zones,
+    )
+
+
+def _catalog(rows: pl.DataFrame) -> Catalog:
+    return Catalog(
+        *(
+            rows[name].to_numpy(writable=True)
+            for name in ("time", "lon", "lat", "depth_km", "magnitude")
+        )
     )

@@ -201,6 +201,8 @@ run_event = sa.Table(
     _required("event_id", sa.BigInteger),
     _required("cluster_id", sa.BigInteger),
     _required("is_mainshock", sa.Boolean),
+    sa.Column("background_probability", sa.Double),
+    _required("is_probable_blast", sa.Boolean),
     sa.UniqueConstraint("run_id", "event_id"),
     comment="An event that a run selected",
 )

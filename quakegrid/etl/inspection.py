@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import polars as pl
 
-from quakegrid.analytics.seismicity.gaps import recording_gaps
+from quakegrid.analytics.seismicity.health.gaps import recording_gaps
 from quakegrid.etl.catalogs import events_of
 from quakegrid.etl.merging import merge
 from quakegrid.model.run import SIMULATED

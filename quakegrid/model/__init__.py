@@ -1,6 +1,7 @@
 """The things that every layer speaks of: catalogs, grids, zones, faults and results."""
 
 from quakegrid.model.catalog import Catalog
+from quakegrid.model.charts import Chart, Mark
 from quakegrid.model.grid import Bounds, Grid
 from quakegrid.model.layers import Fault, Zone
 from quakegrid.model.results import Band, Field, Raster, Result, Table, VectorLayer
@@ -10,10 +11,12 @@ __all__ = [
     "Band",
     "Bounds",
     "Catalog",
+    "Chart",
     "ColourScale",
     "Fault",
     "Field",
     "Grid",
+    "Mark",
     "Raster",
     "Result",
     "SizeClass",

@@ -5,12 +5,13 @@ Storage, the GIS files and the report handle these three types and know no produ
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from quakegrid.model.charts import Chart
 from quakegrid.model.grid import Grid
 from quakegrid.model.symbology import ColourScale, Symbol
 
@@ -63,10 +64,23 @@ def schema_of(fields: Iterable[Field]) -> pl.Schema:
 def frame_of(fields: Iterable[Field], rows: Iterable[Mapping[str, Any]]) -> pl.DataFrame:
     """The rows as typed columns. A missing or NaN value becomes null."""
     rows = list(rows)
-    return pl.DataFrame(
-        pl.Series(name, [row.get(name) for row in rows], strict=False).cast(dtype, strict=False)
-        for name, dtype in schema_of(fields).items()
-    ).fill_nan(None)
+
+    def column(name: str, dtype: pl.DataType) -> pl.Series:
+        given = (row.get(name) for row in rows)
+        values = [each.item() if isinstance(each, np.generic) else each for each in given]
+        return pl.Series(
+            name, [None if each != each else each for each in values], strict=False
+        ).cast(dtype)
+
+    return pl.DataFrame(column(name, dtype) for name, dtype in schema_of(fields).items())
+
+
+def _frame_of_columns(schema: pl.Schema, columns: Mapping[str, Any]) -> pl.DataFrame:
+    arrays = {name: columns[name] for name in schema if isinstance(columns[name], np.ndarray)}
+    same = {name: pl.lit(columns[name]) for name in schema if name not in arrays}
+    return (
+        pl.DataFrame(arrays).fill_nan(None).with_columns(**same).select(schema.names()).cast(schema)
+    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -94,27 +108,48 @@ class Band:
 class Raster(Result):
     """Bands on a grid, NaN where there is no answer.
 
-    The first band is the value, and the second says best how far to trust it. `zone` is None for
-    a raster of the whole region.
+    The first band is the value, and the second says best how far to trust it; or the first
+    `series` bands are values of one kind. `zone` is None for a raster of the whole region. The
+    QGIS project opens on the last raster that is `visible`.
     """
 
     grid: Grid
     bands: tuple[Band, ...]
     scale: ColourScale
     zone: str | None = None
+    series: int = 0
+    visible: bool = False
 
     @property
     def has_values(self) -> bool:
-        return bool(np.isfinite(self.bands[0].values).any())
+        return any(np.isfinite(band.values).any() for band in self.bands[: self.series or 1])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Table(Result):
-    """Rows with described columns. The report prints the columns that `printed` names."""
+    """Rows with described columns. The report prints the columns that `printed` names, and draws `charts`."""
 
     fields: tuple[Field, ...]
     data: pl.DataFrame
     printed: tuple[str, ...] = ()
+    charts: tuple[Chart, ...] = ()
+
+    @classmethod
+    def of_rows(
+        cls, fields: Iterable[Field], rows: Iterable[Mapping[str, Any]], **about: Any
+    ) -> Self:
+        fields = tuple(fields)
+        return cls(fields=fields, data=frame_of(fields, rows), **about)
+
+    @classmethod
+    def of_columns(
+        cls, fields: Iterable[Field], parts: Iterable[Mapping[str, Any]], **about: Any
+    ) -> Self:
+        """Each part gives a column as an array, or as one value for all its rows."""
+        fields = tuple(fields)
+        schema = schema_of(fields)
+        frames = [schema.to_frame(), *(_frame_of_columns(schema, part) for part in parts)]
+        return cls(fields=fields, data=pl.concat(frames), **about)
 
     def __post_init__(self) -> None:
         if self.data.schema != schema_of(self.fields):

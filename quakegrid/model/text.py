@@ -4,8 +4,11 @@ import difflib
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from itertools import takewhile
+
+import numpy as np
 
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
@@ -79,3 +82,15 @@ def plus_minus(value: float, error: float, decimals: int = 2) -> str:
     if 0 < error < 1:
         decimals = max(decimals, -math.floor(math.log10(error * 1.06)))
     return f"{value:.{decimals}f}" + ("" if math.isnan(error) else f" ± {error:.{decimals}f}")
+
+
+def day(time: np.datetime64) -> str:
+    return str(time.astype("datetime64[D]"))
+
+
+def short_labels(names: Sequence[str]) -> list[str]:
+    """The names without the long start that some source models give all their zones."""
+    shared = len(list(takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))))
+    return (
+        [name[shared:] for name in names] if 6 < shared < min(map(len, names)) - 2 else list(names)
+    )

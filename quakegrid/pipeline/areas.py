@@ -18,7 +18,8 @@ _NUDGE = 1e-9, 0.6180339887e-9
 class Area:
     """The region, or the part of a zone that is within it.
 
-    `mask` marks its cells on `grid`, and `members` are the positions of its events in the selection.
+    `mask` marks its cells on `grid`. `members` are the positions of its events in the selection, and
+    `recorded` those in the record of all magnitudes.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Area:
     grid: Grid
     mask: Flags
     members: Integers
+    recorded: Integers
     share_in_region: float = 1.0
     attributes: Mapping[str, Any] = field(default_factory=dict)
 
@@ -38,15 +40,24 @@ class Area:
         return _area_km2(self.geometry)
 
 
-def region_area(bounds: Bounds, cell_degrees: float, events: int) -> Area:
+def region_area(bounds: Bounds, cell_degrees: float, selected: Flags) -> Area:
     grid = Grid.covering(bounds, cell_degrees)
     outline = shapely.MultiPolygon([shapely.box(*bounds)])
-    return Area(WHOLE_REGION, outline, grid, np.ones(grid.shape, np.bool_), np.arange(events))
+    return Area(
+        WHOLE_REGION,
+        outline,
+        grid,
+        np.ones(grid.shape, np.bool_),
+        np.arange(selected.sum()),
+        np.arange(len(selected)),
+    )
 
 
-def zone_areas(region: Area, zones: Iterable[Zone], members: Mapping[str, Integers]) -> list[Area]:
+def zone_areas(
+    region: Area, zones: Iterable[Zone], recorded: Mapping[str, Integers], selected: Flags
+) -> list[Area]:
     """The zones that reach into the region. A cell is a zone's if its centre is."""
-    areas = []
+    areas, position = [], np.cumsum(selected) - 1
     for zone in zones:
         parts = shapely.get_parts(zone.geometry.intersection(region.geometry))
         inside = shapely.MultiPolygon([part for part in parts if part.area > 0])
@@ -60,9 +71,20 @@ def zone_areas(region: Area, zones: Iterable[Zone], members: Mapping[str, Intege
             mask = shapely.intersects(
                 inside, shapely.box(lon - half, lat - half, lon + half, lat + half)
             )
-        events = members.get(zone.name, np.empty(0, np.int64))
+        events = recorded.get(zone.name, np.empty(0, np.int64))
         share = min(_area_km2(inside) / _area_km2(zone.geometry), 1)
-        areas.append(Area(zone.name, inside, grid, mask, events, share, zone.attributes))
+        areas.append(
+            Area(
+                zone.name,
+                inside,
+                grid,
+                mask,
+                position[events[selected[events]]],
+                events,
+                share,
+                zone.attributes,
+            )
+        )
     return areas
 
 

@@ -9,13 +9,14 @@ from pydantic import model_validator
 
 from quakegrid.analytics import Blank
 from quakegrid.analytics.gridding import Statistic, Survey, Surveyed, survey
-from quakegrid.analytics.sampling import EpicentreIndex, Sampling
+from quakegrid.analytics.sampling import EpicentreIndex, Samples, Sampling
 from quakegrid.errors import InputError
 from quakegrid.model import Band, Catalog, ColourScale, Field, Raster
 from quakegrid.model.conventions import KM_PER_DEGREE, Flags, Floats, round_number
 from quakegrid.pipeline.areas import Area
+from quakegrid.pipeline.scope import Scope
 from quakegrid.pipeline.section import Count, Positive
-from quakegrid.pipeline.step import Context, Scope, Step
+from quakegrid.pipeline.step import Context, Step
 
 BLANK_REASON = Field(
     "blank_reason",
@@ -26,6 +27,12 @@ BLANK_REASON = Field(
 )
 RADIUS = Field(
     "radius_km", "Sampling radius", "How far the node's sample reaches", unit="km", decimals=1
+)
+ZONE = Field("zone", "Zone", 'The zone\'s name; "all" is the whole region', "text")
+WINDOW = (
+    Field("time", "Time", "The time of the run's middle event", "time"),
+    Field("start", "From", "The time of its first event", "time"),
+    Field("end", "To", "The time of its last event", "time"),
 )
 
 _WIDEST_DEFAULT_KM = 150
@@ -65,24 +72,29 @@ class SamplingStep(Step):
             return f"within {self.radius_km:g} km of each node"
         return f"nearest each node ({self.nearest}, within {self.max_radius_km:g} km)"
 
+    @property
+    def sampling(self) -> Sampling:
+        return Sampling(
+            nearest=self.nearest, max_radius_km=self.max_radius_km, radius_km=self.radius_km
+        )
+
     def survey(
         self,
         label: str,
         context: Context,
-        statistic: Callable[[Catalog], Statistic],
-        among: Flags | None = None,
+        statistic: Callable[[Catalog, Area], Statistic],
+        among: Callable[[Area], Flags] | None = None,
     ) -> list[Surveyed]:
         """Map the statistic over each area, from those of its events that `among` marks."""
-        sampling = Sampling(
-            nearest=self.nearest, max_radius_km=self.max_radius_km, radius_km=self.radius_km
-        )
         surveys = []
         for area in context.areas:
             events = context.events[
-                area.members if among is None else area.members[among[area.members]]
+                area.members[among(area)[area.members]] if among else area.members
             ]
             index = EpicentreIndex.of(events.lon, events.lat)
-            surveys.append(Survey(index, statistic(events), sampling, area.grid, area.mask))
+            surveys.append(
+                Survey(index, statistic(events, area), self.sampling, area.grid, area.mask)
+            )
         return survey(label, surveys, context.executor)
 
 
@@ -110,11 +122,27 @@ def rasters(
         bands = tuple(Band(field, values[field.name].astype(np.float32)) for field in fields)
         raster = Raster(name=fields[0].name, grid=area.grid, bands=bands, scale=scale, **about)
         if area.zone:
-            # The region's cautions count its own cells, which are not the zone's.
             description = f"{raster.description} From the events of this zone alone."
-            raster = replace(raster, zone=area.zone, description=description, cautions=())
+            raster = replace(raster, zone=area.zone, description=description)
         made.append(raster)
     return made
+
+
+def through_time(area: Area, events: Catalog, statistic: Statistic) -> dict[str, Any]:
+    """The statistic in overlapping runs of 100 to 1,000 events, as the columns of a table."""
+    size = min(max(len(events) // 20, 100), 1000)
+    runs = (
+        Samples.sliding(len(events), size, 120)
+        if len(events) >= 1.5 * size
+        else Samples.sliding(0, size, 0)
+    )
+    first = runs.events[runs.start[:-1]]
+    times = {
+        "time": events.time[first + size // 2],
+        "start": events.time[first],
+        "end": events.time[first + size - 1],
+    }
+    return {"zone": area.name, **times, **statistic(runs)}
 
 
 def share_of_mapped(flagged: Flags, values: Floats) -> float:

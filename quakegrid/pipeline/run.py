@@ -16,10 +16,11 @@ from quakegrid.db.connection import server_versions, writing
 from quakegrid.db.runs import store_run
 from quakegrid.model import Bounds
 from quakegrid.model.run import Run
-from quakegrid.model.text import counted
+from quakegrid.pipeline.diagnosis import diagnose
 from quakegrid.pipeline.inputs import Inputs
+from quakegrid.pipeline.scope import Scope
 from quakegrid.pipeline.selecting import select_events
-from quakegrid.pipeline.step import Context, Scope
+from quakegrid.pipeline.step import Context
 from quakegrid.pipeline.study.defaults import with_limits
 from quakegrid.pipeline.study.file import StudyFile
 from quakegrid.pipeline.study.keys import Study
@@ -62,18 +63,20 @@ def compute(
         log.info("%s", note)
 
     scope = selected.scope
-    context = Context(**vars(scope), clusters=study.decluster.clusters(scope), executor=executor)
-    outputs = [step.compute(context) for _, step in study.steps()]
-    mainshocks = counted(int(context.clusters.is_mainshock.sum()), "main shock")
+    with file.blame("decluster"):
+        clusters = study.decluster.clusters(scope.events)
+    diagnosis = diagnose(scope, clusters.is_mainshock, dict(study.completeness.periods))
+    context = Context.of(scope, clusters=clusters, diagnosis=diagnosis, executor=executor)
+    for key, step in study.steps():
+        with file.blame(key):
+            context.earlier[key] = step.compute(context)
+    outputs = list(context.earlier.values())
     run = Run(
         study=study.name,
         simulated=inputs.catalog.simulated,
         bounds=Bounds(*scope.region.geometry.bounds),
         summary=selected.summary,
-        findings=(
-            f'{mainshocks}, by the declustering method "{study.decluster.method}".',
-            *(finding for output in outputs for finding in output.findings),
-        ),
+        findings=tuple(finding for output in outputs for finding in output.findings),
         seed=study.seed,
         settings=study.model_dump(mode="json", exclude_none=True),
         inputs=tuple(inputs.records()),
@@ -89,15 +92,19 @@ def compute(
         *zone_results(context, outputs),
         *(r for o in outputs for r in o.results),
     ]
-    event_id = selected.selection.event_id
-    events = pl.DataFrame({"event_id": event_id, **vars(context.clusters)})
+    # What is wrong with the catalog is told first.
+    results.sort(key=lambda result: not result.group.startswith("Catalog"))
+    event_id = selected.selection.event_id[scope.selected]
+    events = pl.DataFrame(
+        {"event_id": event_id, **vars(clusters), "is_probable_blast": diagnosis.blasts}
+    )
     members = {area.name: event_id[area.members] for area in scope.zones or [scope.region]}
     with writing(engine) as connection:
         return store_run(connection, run, stored, events, members, results), study
 
 
 def _resolved(file: StudyFile, study: Study, scope: Scope) -> Study:
-    sections: dict[str, object] = {"decluster": study.decluster.resolve(scope)}
+    sections = {}
     for key, section in study.steps():
         with file.blame(key):
             sections[key] = section.resolve(scope)

@@ -13,8 +13,9 @@ from quakegrid.model import Bounds, Field, Table
 from quakegrid.model.results import frame_of
 from quakegrid.model.text import counted, moment
 from quakegrid.pipeline.areas import region_area, zone_areas
+from quakegrid.pipeline.diagnosis import blasts_among
 from quakegrid.pipeline.inputs import Inputs
-from quakegrid.pipeline.step import Scope
+from quakegrid.pipeline.scope import Scope
 from quakegrid.pipeline.study import defaults
 from quakegrid.pipeline.study.keys import Study
 
@@ -51,26 +52,34 @@ def select_events(
     criteria = Criteria(
         bounds=Bounds(*region.bounds),
         keep_unknown_depth=study.selection.unknown_depth == "keep",
-        **study.selection.model_dump(exclude={"unknown_depth"}),
+        **study.selection.model_dump(exclude={"unknown_depth", "remove_blasts"}),
     )
     selection = select(connection, catalog, criteria, zones_file_id)
+    if study.selection.remove_blasts:
+        selection = selection.without(blasts_among(selection.record), "blasts")
     left_out = {
         words: selection.left_out[key]
         for key, words in _reasons(criteria).items()
         if selection.left_out[key]
     }
-    if not len(selection.events):
+    if not selection.selected.any():
         raise _nothing_selected(inputs, left_out)
 
-    whole = region_area(criteria.bounds, region.cell_degrees, len(selection.events))
-    zones = zone_areas(whole, inputs.zones.features if inputs.zones else (), selection.zones)
+    whole = region_area(criteria.bounds, region.cell_degrees, selection.selected)
+    zones = zone_areas(
+        whole, inputs.zones.features if inputs.zones else (), selection.zones, selection.selected
+    )
     if inputs.zones and not zones:
         raise InputError(
             f"No zone of {inputs.zones.source.name} reaches into the bounds {list(region.bounds)}. "
             "Check the bounds, and the layer's CRS and its order of longitude and latitude."
         )
     scope = Scope(
-        events=selection.events,
+        record=selection.record,
+        selected=selection.selected,
+        scales=selection.scales[selection.selected],
+        afterwards=selection.afterwards,
+        blasts_removed=study.selection.remove_blasts,
         start=criteria.start,
         end=criteria.end,
         min_magnitude=criteria.min_magnitude,
@@ -99,6 +108,7 @@ def _reasons(criteria: Criteria) -> dict[str, str]:
         "magnitude": f"below M {criteria.min_magnitude}",
         "depth": f"deeper than {criteria.max_depth_km or 0:g} km",
         "no depth": "without a depth",
+        "blasts": "probable quarry blasts, by their time of day",
     }
 
 
@@ -145,6 +155,11 @@ def _notes(scope: Scope, selection: Selection, inputs: Inputs) -> Iterator[str]:
         yield f"Left out {counted(count, 'event')} without a magnitude."
     if count := selection.left_out["no depth"]:
         yield f"Left out {counted(count, 'event')} without a depth."
+    if count := selection.left_out["blasts"]:
+        yield (
+            f"Left out {counted(count, 'probable quarry blast')}. Some daytime earthquakes near "
+            "quarries go with them."
+        )
     if count := int(np.isnan(scope.events.depth_km).sum()):
         yield f'Kept {counted(count, "event")} without a depth. unknown_depth = "drop" leaves them out.'
     if inputs.zones:

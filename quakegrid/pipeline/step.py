@@ -2,45 +2,16 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
-from quakegrid.analytics import Clusters
+from quakegrid.analytics import Clusters, Completeness
 from quakegrid.analytics.parallel import Executor
-from quakegrid.model import Catalog, Fault, Field, Result
-from quakegrid.model.conventions import years_between
+from quakegrid.model import Field, Result
 from quakegrid.pipeline.areas import Area
+from quakegrid.pipeline.diagnosis import Diagnosis
+from quakegrid.pipeline.scope import Scope
 from quakegrid.pipeline.section import Section
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Scope:
-    """The selected events, and the limits that they were selected by."""
-
-    events: Catalog
-    start: datetime
-    end: datetime
-    min_magnitude: float
-    region: Area
-    zones: Sequence[Area]
-    faults: Sequence[Fault]
-    seed: int
-
-    @property
-    def areas(self) -> list[Area]:
-        """The region, then each zone."""
-        return [self.region, *self.zones]
-
-    @property
-    def years(self) -> float:
-        return years_between(self.start, self.end)
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Context(Scope):
-    clusters: Clusters
-    executor: Executor
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -56,6 +27,27 @@ class Output:
     rows: Sequence[Mapping[str, Any]] = ()
     printed: Sequence[str] = ()
     findings: Sequence[str] = ()
+
+    def adding(self, *results: Result | None) -> "Output":
+        return replace(self, results=[*self.results, *filter(None, results)])
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Context(Scope):
+    """`earlier` holds the outputs of the steps so far, by their sections' names."""
+
+    clusters: Clusters
+    diagnosis: Diagnosis
+    executor: Executor
+    earlier: dict[str, Output] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, scope: Scope, **more: Any) -> Self:
+        return cls(**{each.name: getattr(scope, each.name) for each in fields(Scope)}, **more)
+
+    def completeness(self, area: Area) -> Completeness:
+        """Of the selected events."""
+        return self.diagnosis.completeness[area.name].at_least(self.min_magnitude)
 
 
 class Step(Section):

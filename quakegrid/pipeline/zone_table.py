@@ -1,7 +1,6 @@
 """The statistics of each zone and of the region, gathered from every step."""
 
 from collections.abc import Sequence
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,14 @@ from quakegrid.analytics import Blank
 from quakegrid.model import Field, Result, Symbol, Table, VectorLayer
 from quakegrid.model.attributes import as_text, with_source_columns
 from quakegrid.model.results import frame_of
+from quakegrid.model.text import short_labels
 from quakegrid.pipeline.areas import Area
+from quakegrid.pipeline.mapping import ZONE
 from quakegrid.pipeline.step import Context, Output
 
 _GROUP = "Zones"
 _FIRST = (
-    Field("zone", "Zone", 'The zone\'s name; "all" is the whole region', "text"),
+    ZONE,
     Field("area_km2", "Area", "The zone's area within the region", unit="km²", decimals=0),
     Field(
         "share_in_region", "Share in region", "The share of the zone that lies within the region"
@@ -60,7 +61,7 @@ def zone_results(context: Context, outputs: Sequence[Output]) -> list[Result]:
         printed=printed,
     )
     areas = context.zones or [context.region]
-    labelled = zones.data.with_columns(label=pl.Series(_labels([area.name for area in areas])))
+    labelled = zones.data.with_columns(label=pl.Series(short_labels([area.name for area in areas])))
     attributes = as_text([area.attributes for area in areas])
     layer_fields, data = with_source_columns((*fields, _LABEL), labelled, attributes)
     layer = VectorLayer(
@@ -95,11 +96,3 @@ def _row(context: Context, area: Area, position: int, outputs: Sequence[Output])
             blanks.setdefault(code.reason, []).append(output.columns[0].label)
     why = "; ".join(f"{', '.join(labels)}: {reason}" for reason, labels in blanks.items())
     return row | {"blank_reason": (why or None) if len(area.members) else "no selected events"}
-
-
-def _labels(names: Sequence[str]) -> list[str]:
-    """The names without the long start that some source models give all their zones."""
-    shared = len(list(takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))))
-    return (
-        [name[shared:] for name in names] if 6 < shared < min(map(len, names)) - 2 else list(names)
-    )

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,20 +13,31 @@ from quakegrid.analytics.blank import Blank
 from quakegrid.analytics.gridding import Statistic, Values, of_all
 from quakegrid.analytics.kernel import kernel
 from quakegrid.analytics.sampling import Samples
-from quakegrid.analytics.sphere import unit_vectors
+from quakegrid.analytics.seismicity.pairs import Rings, neighbours_by_ring, positions_km
 from quakegrid.errors import InputError
-from quakegrid.model.conventions import EARTH_RADIUS_KM, Floats, Integers
+from quakegrid.model.conventions import Floats, Integers
+
+Range = tuple[float, float] | Literal["auto"]
 
 _RADII = 20
-# Events fixed at depths of 5 and 10 km under one epicentre are exactly 5 km apart, which is not
-# closer than 5 km. The margin keeps rounding error from saying otherwise.
-_MARGIN_KM = 1e-7
-_LOOKUP_STEPS = 2048
+# An automatic range spans this factor, up to where an event has this many neighbours.
+_SPAN, _NEIGHBOURS = 5.0, 8
+_FEWEST_PAIRS, _MOST_SATURATION = 10, 0.5
+_NAMES = (
+    "dc",
+    "dc_error",
+    "range_min_km",
+    "range_max_km",
+    "saturation",
+    "n_events",
+    "blank_reason",
+)
+_DC, _ERROR, _FROM, _TO, _SATURATION, _COUNT, _BLANK = range(len(_NAMES))
 
 
 @dataclass(frozen=True)
 class CorrelationDimension:
-    """Dc and its standard error, or NaNs and the `blank_reason`.
+    """Dc, its standard error and the radii that it was fitted over; or NaNs and the `blank_reason`.
 
     `saturation` is the share of all pairs that lie within the largest radius. As it nears 1,
     C(r) flattens and Dc comes out too low.
@@ -33,9 +45,20 @@ class CorrelationDimension:
 
     dc: float
     dc_error: float
+    range_min_km: float
+    range_max_km: float
     saturation: float
     n_events: int
     blank_reason: Blank
+
+
+class _Settings(NamedTuple):
+    """With `automatic`, the radii are the smallest allowed, and each sample scales them up."""
+
+    radii_km: Floats
+    rings: Rings
+    automatic: bool
+    min_events: int
 
 
 def correlation_dimension(
@@ -43,21 +66,25 @@ def correlation_dimension(
     lat: ArrayLike,
     depth_km: ArrayLike | None = None,
     *,
-    range_km: tuple[float, float],
+    range_km: Range = "auto",
+    smallest_km: float = 2,
     min_events: int = 50,
 ) -> CorrelationDimension:
     """The slope of log C(r) on log r, over 20 log-spaced radii that span `range_km`.
 
     With depths, distance is the straight line between hypocentres, and events whose depth is NaN
-    are left out. Without them it is the great circle between epicentres.
+    are left out. Without them it is the great circle between epicentres. An automatic range starts
+    no lower than `smallest_km`, which should be about the error of a location.
 
     >>> lat = np.random.default_rng(1).uniform(35, 41, 2000)
-    >>> round(correlation_dimension(np.full(2000, 29.0), lat, range_km=(2, 20)).dc, 1)
+    >>> round(correlation_dimension(np.full(2000, 29.0), lat).dc, 1)
     1.0
     """
     lon, lat = arrays.epicentres(lon, lat)
     depth = None if depth_km is None else arrays.depths(depth_km, len(lon))
-    statistic = dc_statistic(lon, lat, depth, range_km=range_km, min_events=min_events)
+    statistic = dc_statistic(
+        lon, lat, depth, range_km=range_km, smallest_km=smallest_km, min_events=min_events
+    )
     values = of_all(statistic, len(lon))
     count, blank = int(values.pop("n_events")), Blank(int(values.pop("blank_reason")))
     return CorrelationDimension(**values, n_events=count, blank_reason=blank)
@@ -68,105 +95,83 @@ def dc_statistic(
     lat: Floats,
     depth_km: Floats | None,
     *,
-    range_km: tuple[float, float],
-    min_events: int,
+    range_km: Range,
+    smallest_km: float = 2,
+    min_events: int = 50,
 ) -> Statistic:
     """`correlation_dimension` for many samples of these events."""
-    if not 0 < range_km[0] < range_km[1] < math.inf:
-        raise InputError(f"range_km is {range_km}. Give two positive radii, the smaller first.")
-    radii = np.geomspace(*range_km, _RADII)
-    centred = np.log(radii) - np.log(radii).mean()
-    if depth_km is None:
-        points = EARTH_RADIUS_KM * unit_vectors(lon, lat)
-        chords = 2 * EARTH_RADIUS_KM * np.sin(np.minimum(radii / EARTH_RADIUS_KM, np.pi) / 2)
-    else:
-        arrays.same_length(lon=lon, depth_km=depth_km)
-        points = (EARTH_RADIUS_KM - depth_km)[:, None] * unit_vectors(lon, lat)
-        chords = radii
-    limits = (chords - _MARGIN_KM) ** 2
-    return partial(_dimensions, points, limits, centred / (centred**2).sum(), max(min_events, 3))
+    automatic = isinstance(range_km, str)
+    low, high = (smallest_km, _SPAN * smallest_km) if isinstance(range_km, str) else range_km
+    if not 0 < low < high < math.inf or (automatic and range_km != "auto"):
+        raise InputError(
+            f'range_km is {range_km}. Give two positive radii, the smaller first, or "auto".'
+        )
+    radii = np.geomspace(low, high, _RADII)
+    settings = _Settings(
+        radii, Rings.of(radii, on_surface=depth_km is None), automatic, max(min_events, 3)
+    )
+    return partial(_dimensions, positions_km(lon, lat, depth_km), settings)
 
 
-def _dimensions(
-    points: Floats, limits: Floats, weights: Floats, min_events: int, samples: Samples
-) -> Values:
-    steps = np.arange(_LOOKUP_STEPS + 1) * limits[-1] / _LOOKUP_STEPS
-    lookup = np.searchsorted(limits, steps * (1 - 1e-12))
-    values = _fit_samples(points, limits, lookup, weights, min_events, samples)
-    names = ("dc", "dc_error", "saturation", "n_events", "blank_reason")
-    return dict(zip(names, values, strict=True))
+def _dimensions(points: Floats, settings: _Settings, samples: Samples) -> Values:
+    return dict(zip(_NAMES, _fit_samples(points, settings, samples), strict=True))
 
 
 @kernel
-def _fit_samples(
-    points: Floats,
-    limits: Floats,
-    lookup: Integers,
-    weights: Floats,
-    min_events: int,
-    samples: Samples,
-) -> Floats:
-    values = np.full((5, len(samples.start) - 1), np.nan)
-    dc, dc_error, saturation, n_events, blank = (
-        values[0],
-        values[1],
-        values[2],
-        values[3],
-        values[4],
-    )
-    for k in range(len(dc)):
-        events = samples.events[samples.start[k] : samples.start[k + 1]]
-        events = events[np.isfinite(points[:, 0][events])]
-        n_events[k] = n = len(events)
-        if n < min_events:
-            blank[k] = Blank.TOO_FEW.value
-            continue
-        neighbours = _neighbours_by_ring(points[events], limits, lookup)
-        ring_pairs = neighbours.sum(axis=0) / 2
-        if ring_pairs[0] == 0:
-            blank[k] = Blank.NO_PAIR.value
-            continue
-        pairs = np.cumsum(ring_pairs)
-        blank[k] = Blank.NONE.value
-        dc[k] = (weights * np.log(pairs / pairs[0])).sum()
-        dc_error[k] = _jackknife_error(neighbours, ring_pairs, weights / pairs)
-        saturation[k] = pairs[-1] / (n * (n - 1) / 2)
+def _fit_samples(points: Floats, settings: _Settings, samples: Samples) -> Floats:
+    values = np.full((len(_NAMES), len(samples.start) - 1), np.nan)
+    for k in range(values.shape[1]):
+        events, out = samples.events[samples.start[k] : samples.start[k + 1]], values[:, k]
+        sample = points[events[np.isfinite(points[:, 0][events])]]
+        out[_COUNT], out[_BLANK] = len(sample), Blank.TOO_FEW.value
+        if len(sample) >= settings.min_events:
+            _fit(sample, settings, out)
     return values
 
 
 @kernel
-def _neighbours_by_ring(points: Floats, limits: Floats, lookup: Integers) -> Integers:
-    """For each event, how many others lie between one radius and the next.
+def _fit(points: Floats, settings: _Settings, out: Floats) -> None:
+    scale = max(_reach_km(points) / settings.radii_km[-1], 1.0) if settings.automatic else 1.0
+    neighbours = neighbours_by_ring(points / scale, settings.rings)
+    ring_pairs = neighbours.sum(axis=0) / 2
+    pairs, every_pair = np.cumsum(ring_pairs), len(points) * (len(points) - 1) / 2
+    used = np.ones(_RADII, dtype=np.bool_)
+    if settings.automatic:
+        used = (pairs >= _FEWEST_PAIRS) & (pairs <= _MOST_SATURATION * every_pair)
+    if used.sum() < _RADII / 2 or pairs[used][0] == 0:
+        out[_BLANK] = Blank.NO_RANGE.value if settings.automatic else Blank.NO_PAIR.value
+        return
+    radii = scale * settings.radii_km[used]
+    centred = np.log(radii) - np.log(radii).mean()
+    per_pair = np.zeros(_RADII)
+    per_pair[used] = centred / (centred**2).sum() / pairs[used]
+    out[_DC] = (centred * np.log(pairs[used] / pairs[used][0])).sum() / (centred**2).sum()
+    out[_ERROR] = _jackknife_error(neighbours, ring_pairs, per_pair)
+    out[_FROM], out[_TO], out[_SATURATION] = radii[0], radii[-1], pairs[used][-1] / every_pair
+    out[_BLANK] = Blank.NONE.value
 
-    `limits` are the squared radii. `lookup` gives the first ring worth trying for each of equal
-    steps of squared distance.
+
+@kernel
+def _reach_km(points: Floats) -> float:
+    """The radius within which an event has `_NEIGHBOURS`, judged from some of the pairs.
+
+    That is small against the sample, so its edges bias Dc by less than Dc's own error.
     """
-    extents = [points[:, axis].max() - points[:, axis].min() for axis in range(3)]
-    axis = extents.index(max(extents))
-    order = np.argsort(points[:, axis], kind="mergesort")
-    x, y, z = points[:, axis][order], points[:, axis - 1][order], points[:, axis - 2][order]
-    neighbours = np.zeros((len(x), len(limits)), dtype=np.int64)
-    squared = np.empty(len(x))
-    largest = limits[-1]
-    to_step = _LOOKUP_STEPS / largest
-    end = 0
-    for i in range(len(x)):
-        # Sorted along the longest axis, only the events up to `end` can be near enough.
-        while end < len(x) and (x[end] - x[i]) ** 2 < largest:
-            end += 1
-        ahead_x, ahead_y, ahead_z = x[i + 1 : end], y[i + 1 : end], z[i + 1 : end]
-        for j in range(len(ahead_x)):
-            squared[j] = (
-                (ahead_x[j] - x[i]) ** 2 + (ahead_y[j] - y[i]) ** 2 + (ahead_z[j] - z[i]) ** 2
+    n = len(points)
+    strides = min(12, (n - 1) // 2)
+    squared = np.empty(strides * n)
+    for s in range(strides):
+        # Events that are next in time are often next in space, so the strides are spread out.
+        stride = (2 * s + 1) * n // (4 * strides)
+        for i in range(n):
+            j = (i + max(stride, 1)) % n
+            squared[s * n + i] = (
+                (points[i, 0] - points[j, 0]) ** 2
+                + (points[i, 1] - points[j, 1]) ** 2
+                + (points[i, 2] - points[j, 2]) ** 2
             )
-        for j in range(len(ahead_x)):
-            if squared[j] < largest:
-                ring = lookup[int(squared[j] * to_step)]
-                while squared[j] >= limits[ring]:
-                    ring += 1
-                neighbours[i, ring] += 1
-                neighbours[i + 1 + j, ring] += 1
-    return neighbours
+    rank = min(_NEIGHBOURS * strides, len(squared) // 4)
+    return math.sqrt(np.partition(squared, rank)[rank])
 
 
 @kernel

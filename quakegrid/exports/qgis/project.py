@@ -111,7 +111,8 @@ def _tree(layers: _Layers, results: Sequence[Result], base: Basemap) -> Iterator
     """From the top of the map down: vectors, coasts, rasters, land."""
     vectors = [each for each in results if isinstance(each, VectorLayer)]
     rasters = [each for each in results if isinstance(each, Raster) and each.zone is None]
-    first = next((each for each in rasters if each.has_values), None)
+    candidates = [*(each for each in reversed(rasters) if each.visible), *rasters]
+    first = next((each for each in candidates if each.has_values), None)
     with_rasters = dict.fromkeys(each.group for each in rasters)
 
     def entries(group: str) -> Iterator[Element]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
@@ -13,10 +13,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
+from numpy.typing import NDArray
 
 from quakegrid.exports import basemap
 from quakegrid.exports.basemap import Basemap
@@ -60,19 +62,45 @@ class Atlas:
         ]
         figure, frames = self._frames(len(bands))
         for axes, band in zip(frames, bands, strict=True):
-            _paint(
-                figure, axes, raster, band, raster.scale if band is bands[0] else _plain_scale(band)
-            )
+            scale = raster.scale if band is bands[0] else _plain_scale(band)
+            _colour_bar(figure, axes, _paint(axes, raster, band, scale), band.values)
+            axes.set_title(band.field.heading, loc="left", y=1)
         for layer in reversed(self.layers):
             if layer.overlay or layer.group == raster.group:
                 list(_draw(frames[0], layer, 5))
         return figure
 
+    def of_series(self, raster: Raster) -> Figure:
+        """Small maps of the bands that are alike, on one scale."""
+        west, south, east, north = self.run.bounds
+        bands, shape = raster.bands[: raster.series], self._shape()
+        across = 5 if shape > 0.8 else 3
+        width = min((WIDTH_INCHES - _RIGHT) / across - 0.08, 3 / shape)
+        down, cell_x, cell_y = math.ceil(len(bands) / across), width + 0.08, width * shape + 0.25
+        figure = new_figure(down * cell_y + 0.2, self.run)
+        size_x, size_y = figure.get_size_inches()
+        for i, band in enumerate(bands):
+            x, y = i % across * cell_x + 0.05, (down - 1 - i // across) * cell_y + 0.2
+            axes = figure.add_axes((x / size_x, y / size_y, width / size_x, width * shape / size_y))
+            image = _paint(axes, raster, band, raster.scale)
+            for layer in self.base.above:
+                list(_draw(axes, replace(layer, symbol=replace(layer.symbol, width_mm=0.1)), 3))
+            axes.set(xticks=[], yticks=[], xlim=(west, east), ylim=(south, north))
+            axes.set_title(band.field.label, size=7, pad=2, y=1)
+            if i == min(across, len(bands)) - 1:
+                _colour_bar(figure, axes, image, np.array([each.values for each in bands]))
+        return figure
+
+    def _shape(self) -> float:
+        """The region's height over its width."""
+        west, south, east, north = self.run.bounds
+        return (
+            (north - south) / (east - west) / max(math.cos(math.radians((south + north) / 2)), 0.1)
+        )
+
     def _frames(self, count: int, right: float = _RIGHT) -> tuple[Figure, list[Axes]]:
         """Side by side if the region is tall, and one above the other if it is wide."""
-        west, south, east, north = self.run.bounds
-        squeeze = max(math.cos(math.radians((south + north) / 2)), 0.1)
-        shape = (north - south) / ((east - west) * squeeze)
+        shape = self._shape()
         columns, rows = (count, 1) if shape > 0.6 else (1, count)
         width = min(WIDTH_INCHES / columns - _LEFT - right, _TALLEST / shape)
         cell_x, cell_y = width + _LEFT + right, max(width * shape, 1) + _BOTTOM + _TOP
@@ -82,7 +110,9 @@ class Atlas:
         for i in range(count):
             x, y = (i % columns) * cell_x + _LEFT, (rows - 1 - i // columns) * cell_y + _BOTTOM
             axes = figure.add_axes((x / size_x, y / size_y, width / size_x, width * shape / size_y))
-            self._background(axes, (east - west) * squeeze * KM_PER_DEGREE)
+            self._background(
+                axes, (self.run.bounds.north - self.run.bounds.south) / shape * KM_PER_DEGREE
+            )
             frames.append(axes)
         return figure, frames
 
@@ -110,6 +140,8 @@ class Atlas:
 
 def _plain_scale(band: Band) -> ColourScale:
     known = band.values[np.isfinite(band.values)]
+    if band.field.name == "p_value":
+        return ColourScale("BuPu_r", 0.001, 1, logarithmic=True)
     if known.min() < 0 < known.max():
         return ColourScale.about_zero("PuOr_r", known, at_least=1)
     spread = float(np.ptp(known) or np.abs(known).max() or 1)
@@ -118,11 +150,9 @@ def _plain_scale(band: Band) -> ColourScale:
     return ColourScale.spanning("BuPu", known, step=10 ** math.floor(math.log10(spread / 4)))
 
 
-def _paint(figure: Figure, axes: Axes, raster: Raster, band: Band, scale: ColourScale) -> None:
+def _paint(axes: Axes, raster: Raster, band: Band, scale: ColourScale) -> AxesImage:
     west, south, east, north = raster.grid.bounds
-    known = band.values[np.isfinite(band.values)]
-    beyond = (known.min() < scale.low * (1 - 1e-6)) + 2 * (known.max() > scale.high * (1 + 1e-6))
-    image = axes.imshow(
+    return axes.imshow(
         np.clip(band.values, scale.low, scale.high),
         cmap=scale.colormap,
         norm=(LogNorm if scale.logarithmic else Normalize)(scale.low, scale.high),
@@ -132,13 +162,19 @@ def _paint(figure: Figure, axes: Axes, raster: Raster, band: Band, scale: Colour
         alpha=OPACITY,
         zorder=1,
     )
+
+
+def _colour_bar(figure: Figure, axes: Axes, image: AxesImage, values: NDArray[Any]) -> None:
+    low, high = image.get_clim()
+    beyond = (np.nanmin(values) < low - 1e-6 * abs(low)) + 2 * (
+        np.nanmax(values) > high + 1e-6 * abs(high)
+    )
     box, inch = axes.get_position(), 1 / figure.get_figwidth()
     bar = figure.add_axes(
         (box.x1 + 0.1 * inch, box.y0 + 0.1 * box.height, 0.13 * inch, 0.8 * box.height)
     )
     figure.colorbar(image, bar, extend=("neither", "min", "max", "both")[beyond], format="{x:g}")
     bar.minorticks_off()
-    axes.set_title(band.field.heading, loc="left")
 
 
 def _draw(

@@ -11,6 +11,7 @@ import jinja2
 
 from quakegrid.analytics.parallel import Progress
 from quakegrid.exports import basemap
+from quakegrid.exports.report import charts
 from quakegrid.exports.report.figure import as_data_url, house_style
 from quakegrid.exports.report.maps import Atlas
 from quakegrid.model import Field, Raster, Result, Table, VectorLayer
@@ -23,7 +24,7 @@ _WHY_BLANK = "blank_reason"
 @dataclass(frozen=True)
 class _Block:
     result: Result
-    images: Sequence[str] = ()
+    images: Sequence[tuple[str, str]] = ()
     fields: Sequence[Field] = ()
     rows: Sequence[Sequence[str]] = ()
     remark: str = ""
@@ -44,9 +45,8 @@ def write_report(
     with house_style():
         overview = as_data_url(atlas.overview())
         for done, result in enumerate(shown, 1):
-            chapters.setdefault(result.group, _Chapter(result.group)).blocks.append(
-                _block(result, atlas)
-            )
+            block = _block(result, atlas)
+            chapters.setdefault(result.group, _Chapter(result.group)).blocks.append(block)
             progress("Report", done, len(shown))
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
@@ -69,19 +69,25 @@ def write_report(
 def _is_shown(result: Result) -> bool:
     if isinstance(result, Raster):
         return result.zone is None
-    return isinstance(result, Table) and bool(result.printed and result.data.height)
+    return isinstance(result, Table) and bool(
+        result.printed or (result.charts and result.data.height)
+    )
 
 
 def _block(result: Result, atlas: Atlas) -> _Block:
     if isinstance(result, Raster):
-        if result.has_values:
-            return _Block(
-                result, images=[as_data_url(atlas.of_raster(result))], remark=_blanks(result)
-            )
-        return _Block(result, remark=f"There is no map. {_blanks(result)}")
+        if not result.has_values:
+            return _Block(result, remark=f"There is no map. {_blanks(result)}")
+        figure = atlas.of_series(result) if result.series else atlas.of_raster(result)
+        return _Block(result, images=[("", as_data_url(figure))], remark=_blanks(result))
     assert isinstance(result, Table)
+    images = [
+        (heading, as_data_url(figure)) for heading, figure in charts.figures(result, atlas.run)
+    ]
     by_name = {each.name: each for each in result.fields}
     fields = [by_name[name] for name in result.printed if result.data[name].count()]
+    if not fields:
+        return _Block(result, images)
     values = result.data.select(each.name for each in fields).head(_MOST_ROWS).rows()
     rows = [[_cell(value, each) for value, each in zip(row, fields, strict=True)] for row in values]
     remarks = []
@@ -93,7 +99,7 @@ def _block(result: Result, atlas: Atlas) -> _Block:
             row[-1] = row[-1] and f"({reasons.index(row[-1]) + 1})"
     if (more := result.data.height - _MOST_ROWS) > 0:
         remarks.append(f"The GeoPackage has {more:,} more rows.")
-    return _Block(result, fields=fields, rows=rows, remark=" ".join(remarks))
+    return _Block(result, images, fields=fields, rows=rows, remark=" ".join(remarks))
 
 
 def _blanks(raster: Raster) -> str:

@@ -16,8 +16,9 @@ from quakegrid.model.conventions import Flags, Floats, as_instant, magnitude_bin
 from quakegrid.model.results import frame_of
 from quakegrid.model.text import counted, moment
 from quakegrid.pipeline import mapping
+from quakegrid.pipeline.scope import Scope
 from quakegrid.pipeline.section import Count, Magnitude, Moment, Trials
-from quakegrid.pipeline.step import Context, Output, Scope, Step
+from quakegrid.pipeline.step import Context, Output, Step
 
 _GROUP = "Forecast"
 _RI = Field("ri", "RI", "The cell's count of events over the largest count", decimals=3)
@@ -86,9 +87,16 @@ class Ripi(Step):
             decimals=5,
         )
 
-        def rasters(*fields: Field, **about: Any) -> list[Any]:
+        cautions = context.diagnosis.cautions(
+            completeness="Places where the network improved look as if they had changed.",
+            blasts="Quarries look active.",
+        )
+
+        def rasters(*fields: Field, own: tuple[str, ...] = (), **about: Any) -> list[Any]:
             bands = (fields[0], _error(fields[0]), *fields[1:], _COUNT, mapping.BLANK_REASON)
-            return mapping.rasters(context.areas, maps, bands, group=_GROUP, **about)
+            return mapping.rasters(
+                context.areas, maps, bands, group=_GROUP, cautions=(*own, *cautions), **about
+            )
 
         whole = found[0]
         hotspots = counted(int(whole.hotspot.sum()), "hotspot")
@@ -113,7 +121,7 @@ class Ripi(Step):
                     title="RIPI",
                     description="Öztürk's composite: RI, raised to 1 on every PI hotspot and its neighbours.",
                     scale=ColourScale("YlOrRd", 1e-5, 1, logarithmic=True),
-                    cautions=(
+                    own=(
                         "RIPI ranks cells. It is not a probability, and it predicts no earthquake.",
                     ),
                 ),

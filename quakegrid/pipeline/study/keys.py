@@ -8,11 +8,14 @@ from pydantic import Field, model_validator
 from quakegrid.model.text import moment
 from quakegrid.pipeline.section import OR_FILE_ALONE, Box, Magnitude, Moment, Name, Section
 from quakegrid.pipeline.step import Step
-from quakegrid.pipeline.steps.b import B
+from quakegrid.pipeline.steps.aftershocks import Aftershocks
+from quakegrid.pipeline.steps.completeness import CompletenessSection
 from quakegrid.pipeline.steps.dc import Dc
 from quakegrid.pipeline.steps.decluster import Decluster
+from quakegrid.pipeline.steps.health import Health
+from quakegrid.pipeline.steps.magnitudes.b import B
+from quakegrid.pipeline.steps.rates.z import Z
 from quakegrid.pipeline.steps.ripi import Ripi
-from quakegrid.pipeline.steps.z import Z
 from quakegrid.pipeline.study.catalog import CatalogSection
 
 
@@ -43,6 +46,7 @@ class Selection(Section):
     max_depth_km: float | None = None
     unknown_depth: Literal["keep", "drop"] = "keep"
     include_blasts: bool = False
+    remove_blasts: bool = False
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -50,6 +54,8 @@ class Selection(Section):
             raise ValueError(
                 f"start ({moment(self.start)}) must come before end ({moment(self.end)})"
             )
+        if self.include_blasts and self.remove_blasts:
+            raise ValueError("include_blasts and remove_blasts cannot both be true")
         return self
 
 
@@ -61,10 +67,13 @@ class Study(Section):
     catalog: CatalogSection
     region: Region = Region()
     selection: Selection = Selection()
+    health: Health = Health()
+    completeness: CompletenessSection = CompletenessSection()
     decluster: Decluster = Decluster()
     b: B = B()
     dc: Dc = Dc()
     z: Z = Z()
+    aftershocks: Aftershocks = Aftershocks()
     ripi: Ripi = Ripi()
 
     def steps(self) -> Iterator[tuple[str, Step]]:

@@ -16,11 +16,13 @@ class Clusters:
     """Each event's cluster, and whether it is that cluster's main shock.
 
     Clusters are numbered from 1 in the order in which they begin. An event on its own is a
-    cluster of one. The main shock is the largest event, and the earliest among equals.
+    cluster of one. The main shock is the largest event, and the earliest among equals. Only ETAS
+    gives a `background_probability`.
     """
 
     cluster_id: Integers
     is_mainshock: Flags
+    background_probability: Floats | None = None
 
     @classmethod
     def of_single_events(cls, count: int) -> "Clusters":
@@ -62,3 +64,10 @@ class Sequence(NamedTuple):
         is_mainshock[ranked[np.diff(number[ranked], prepend=0) > 0]] = True
         restore = np.argsort(self.order)
         return Clusters(number[restore], is_mainshock[restore])
+
+    def families(self, parent: Integers) -> Clusters:
+        """The clusters that links to parents make. An event without one has the parent -1."""
+        root = np.where(parent < 0, np.arange(len(parent)), parent)
+        while (root != root[root]).any():
+            root = root[root]
+        return self.clusters(root)

@@ -77,6 +77,8 @@ def upgrade() -> None:
         sa.Column("event_id", sa.BigInteger(), nullable=False),
         sa.Column("cluster_id", sa.BigInteger(), nullable=False),
         sa.Column("is_mainshock", sa.Boolean(), nullable=False),
+        sa.Column("background_probability", sa.Double()),
+        sa.Column("is_probable_blast", sa.Boolean(), nullable=False),
         sa.PrimaryKeyConstraint("id", name="run_event_key"),
         sa.UniqueConstraint("run_id", "event_id", name="run_event_run_id_event_id_unique"),
         schema=STORE,

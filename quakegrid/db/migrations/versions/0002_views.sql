@@ -49,7 +49,7 @@ COMMENT ON VIEW quakegrid.rejected_rows IS 'The rows of each catalog''s files th
 
 CREATE VIEW quakegrid.zone_events AS
 SELECT m.id AS fid, run.study, m.zone, m.event_id, s.time, s.lon, s.lat, s.depth_km, e.magnitude,
-    r.cluster_id, r.is_mainshock, run.simulated, s.geom
+    r.cluster_id, r.is_mainshock, r.background_probability, r.is_probable_blast, run.simulated, s.geom
 FROM quakegrid_store.latest_run run
 JOIN quakegrid_store.run_zone_event m ON m.run_id = run.id
 JOIN quakegrid_store.run_event r ON r.run_id = m.run_id AND r.event_id = m.event_id
@@ -60,7 +60,7 @@ COMMENT ON VIEW quakegrid.zone_events IS
 
 CREATE VIEW quakegrid.study_events AS
 SELECT r.id AS fid, run.study, r.event_id, s.time, s.lon, s.lat, s.depth_km, e.magnitude,
-    r.cluster_id, r.is_mainshock, run.simulated, s.geom
+    r.cluster_id, r.is_mainshock, r.background_probability, r.is_probable_blast, run.simulated, s.geom
 FROM quakegrid_store.latest_run run
 JOIN quakegrid_store.run_event r ON r.run_id = run.id
 JOIN quakegrid_store.event e ON e.id = r.event_id
@@ -114,6 +114,7 @@ BEGIN
             ('attributes', 'The columns of the source file'),
             ('b', 'Gutenberg-Richter b'),
             ('b_error', 'The standard error of b'),
+            ('background_probability', 'The chance that no earlier event triggered it; from ETAS alone'),
             ('bottom_km', 'The depth of the bottom edge (km)'),
             ('catalog', 'The name that the catalog was loaded under, or the name of its study'),
             ('cluster_id', 'Shared by a main shock and its fore- and aftershocks'),
@@ -131,6 +132,7 @@ BEGIN
             ('is_duplicate', 'Whether it repeats a fault of another catalog in the file. If so, it has no slip rate'),
             ('is_preferred', 'Whether it is the solution that the event takes'),
             ('is_preliminary', 'Whether it is a quick or automatic solution'),
+            ('is_probable_blast', 'Whether the time of day of its neighbours marks it as a quarry blast'),
             ('is_mainshock', 'Whether it is the largest event of its cluster'),
             ('lat', 'Latitude of the epicentre (°N)'),
             ('layer', 'The name of the source file, without its extension'),

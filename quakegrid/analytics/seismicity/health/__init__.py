@@ -1,0 +1,1 @@
+"""What in a catalog is the network's doing, and not the Earth's."""

@@ -1,0 +1,1 @@
+"""How many earthquakes there are of each size."""

@@ -1,0 +1,1 @@
+"""How the rate of earthquakes changes in time."""

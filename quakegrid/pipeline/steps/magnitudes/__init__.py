@@ -1,0 +1,1 @@
+"""[b]: the b-value, and all that follows from it."""

@@ -1,0 +1,1 @@
+"""[z]: changes in the rate of main shocks."""
