@@ -193,3 +193,8 @@ def etas(seed, background=1500, branching=0.45, alpha=0.8, c_days=0.01, p=1.2):
     return Catalog(time, 28 + east / 86.4, 39 + north / 111.2, np.full(len(days), 10.0), size)[
         order
     ], is_background[order]
+
+
+def covers(estimates, errors, truth):
+    """The share of 95% intervals that hold the truth."""
+    return np.mean(np.abs(np.subtract(estimates, truth)) <= 1.96 * np.asarray(errors))

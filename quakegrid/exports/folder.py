@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -24,22 +25,27 @@ def write_folder(run: Run, results: Sequence[Result], folder: Path, progress: Pr
     rasters = _raster_paths([each for each in results if isinstance(each, Raster)])
     tables = [each for each in results if isinstance(each, Table)]
     base, stem = basemap.around(run), file_name(run.study)
-    with staging(folder) as stage:
+    # GDAL lets go of the interpreter, so the GIS files are written while the report is drawn.
+    with staging(folder) as stage, ThreadPoolExecutor(1) as thread:
 
         def new(name: str) -> Path:
             (stage / name).parent.mkdir(parents=True, exist_ok=True)
             return stage / name
 
-        for done, (raster, name) in enumerate(rasters.items(), 1):
-            write_geotiff(new(name), raster, run)
-            new(name).with_suffix(".qml").write_text(qml(raster, run), "utf-8")
-            progress("GeoTIFFs", done, len(rasters))
+        def write_gis_files() -> None:
+            for done, (raster, name) in enumerate(rasters.items(), 1):
+                write_geotiff(new(name), raster, run)
+                new(name).with_suffix(".qml").write_text(qml(raster, run), "utf-8")
+                progress("GeoTIFFs", done, len(rasters))
+            write_geopackage(new(f"{stem}.gpkg"), [*tables, *base.layers], run)
+
+        gis_files = thread.submit(write_gis_files)
         for table in tables:
             if not isinstance(table, VectorLayer):
                 write_csv(new(f"tables/{table.name}.csv"), table, run)
-        write_geopackage(new(f"{stem}.gpkg"), [*tables, *base.layers], run)
         write_project(new(f"{stem}.qgz"), run, results, base, rasters, f"{stem}.gpkg")
         write_report(new("report.html"), run, results, base, progress)
+        gis_files.result()
         new("run.json").write_text(_record(run), "utf-8")
 
 

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from functools import lru_cache
 from itertools import takewhile
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
+@lru_cache(4096)
 def fold(text: str) -> str:
     """Lower-case letters and digits alone, without accents, and with İ, I, ı and i as one.
 

@@ -5,13 +5,15 @@ from distributed import LocalCluster
 from quakegrid.analytics.gridding import Survey, survey
 from quakegrid.analytics.parallel import Executor, cluster_client
 from quakegrid.analytics.sampling import EpicentreIndex, Sampling
-from quakegrid.analytics.seismicity.b_value import b_statistic
 from quakegrid.analytics.seismicity.dimension import dc_statistic
-from quakegrid.analytics.seismicity.rate_change import TimeBins, z_statistic
+from quakegrid.analytics.seismicity.magnitudes.b_value import b_statistic
+from quakegrid.analytics.seismicity.rates.bins import TimeBins
+from quakegrid.analytics.seismicity.rates.rate_change import z_statistic
 from quakegrid.model import Grid
 from tests import plain, samples
 
 EVENTS = samples.catalog()
+BINS = TimeBins.of("1990", "2010", 28)
 GRID = Grid.covering((26.5, 38, 29, 40), 0.125)
 
 
@@ -29,7 +31,8 @@ def maps(executor, mc="best"):
         dc_statistic(EVENTS.lon, EVENTS.lat, EVENTS.depth_km, range_km=(6, 20), min_events=50),
         z_statistic(
             EVENTS.time,
-            TimeBins.of("1990", "2010", "2003", 4.5, 28),
+            BINS,
+            BINS.window("2003", 4.5),
             background="rest",
             min_events=25,
         ),

@@ -68,3 +68,14 @@ def test_every_output_says_that_it_is_simulated(out):
     assert b"SIMULATED" in zipfile.ZipFile(out / "demo.qgz").read("project.qgs")
     record = json.loads((out / "run.json").read_text("utf-8"))
     assert record["simulated"] and not any("KOERI" in credit for credit in record["credits"])
+
+
+def test_planted_quiescence_is_the_only_significant_one_and_the_catalog_is_healthy(out):
+    columns = ["lon", "lat", "start"]
+    (lon,), (lat,), (start,) = pyogrio.raw.read(
+        out / "demo.gpkg", layer="quiescence", columns=columns
+    )[3]
+    assert simulation.QUIET_PATCH.holds(lon, lat) and abs(
+        start - simulation.QUIET_FROM
+    ) < np.timedelta64(365, "D")
+    assert samples.table(out, "catalog_health").is_empty()

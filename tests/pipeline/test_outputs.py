@@ -38,7 +38,7 @@ def test_raster_is_a_cloud_optimised_geotiff_with_named_bands(sample, name):
 def test_blank_cell_always_has_a_reason(sample):
     for path in sample.out.rglob("*.tif"):
         bands = samples.bands(path)
-        assert (bands["blank_reason"][np.isnan(bands[path.stem])] > 0).all(), path
+        assert (bands["blank_reason"][np.isnan(next(iter(bands.values())))] > 0).all(), path
 
 
 def test_region_samples_across_zones_and_a_zone_only_its_own_events(sample):

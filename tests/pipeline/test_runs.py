@@ -7,7 +7,10 @@ from quakegrid.pipeline import load_catalog, run_catalog, run_study
 from tests import samples
 from tests.samples import query, zeqdb_row
 
-NO_MAPS = "".join(f"\n[{step}]\nenabled = false" for step in ("b", "dc", "z", "ripi"))
+NO_MAPS = "".join(
+    f"\n[{step}]\nenabled = false"
+    for step in ("health", "completeness", "decluster", "b", "dc", "z", "ripi")
+)
 
 
 def run_bare(folder, database, events, name="bare", selection=""):

@@ -1,5 +1,7 @@
 """Öztürk's (2014) study on the real KOERI catalog, against values that were measured independently."""
 
+import re
+
 import numpy as np
 import pyogrio
 import pytest
@@ -60,4 +62,19 @@ def test_gardner_knopoff(events):
             events.time, events.lon, events.lat, events.magnitude
         ).is_mainshock.sum()
         == 3139
+    )
+
+
+def test_low_b_at_gediz_is_flagged_when_mc_is_fixed(out):
+    assert re.search(
+        r"worst near (29\.[3-9]|30\.[0-3])°E (38\.[7-9]|39\.[0-3])°N, where b = 0\.[45]\d is an artefact",
+        (out / "report.html").read_text("utf-8"),
+    )
+
+
+def test_change_of_scale_and_fixed_depths_are_flagged(out):
+    findings = " ".join(samples.table(out, "catalog_health")["finding"])
+    assert (
+        re.search(r"from MD \(\d+%\) to ML", findings)
+        and "40% of the events have an assigned depth (0, 5, 10 km)" in findings
     )

@@ -21,7 +21,7 @@ Range = tuple[float, float] | Literal["auto"]
 
 _RADII = 20
 # An automatic range spans this factor, up to where an event has this many neighbours.
-_SPAN, _NEIGHBOURS = 5.0, 8
+_SPAN, _NEIGHBOURS = 5.0, 5
 _FEWEST_PAIRS, _MOST_SATURATION = 10, 0.5
 _NAMES = (
     "dc",

@@ -165,9 +165,15 @@ def _draw(
         elif small:
             axis.set_major_locator(ticker.MaxNLocator(3))
     first = rows[chart.marks[0].y].cast(pl.Float64).drop_nulls().to_numpy()
-    if rows[chart.marks[0].y].dtype == pl.Int64 and not chart.log_y:
-        axes.set_ylim(0, 1.08 * max(first.max(), 1))
-    elif chart.marks[0].kind == "points" and not chart.log_y and (reach := np.ptp(first)):
+    is_count = rows[chart.marks[0].y].dtype == pl.Int64 or chart.marks[0].kind == "steps"
+    if is_count and not chart.log_y:
+        axes.set_ylim(0, 1.08 * first.max(initial=1))
+    elif (
+        chart.marks[0].kind == "points"
+        and not chart.log_y
+        and len(first)
+        and (reach := np.ptp(first))
+    ):
         # A wide band must not squeeze the data out of sight.
         low, high = axes.get_ylim()
         axes.set_ylim(max(low, first.min() - reach / 2), min(high, first.max() + reach / 2))
@@ -223,5 +229,5 @@ def _cells(
     values[row, column] = rows[mark.other].to_numpy()
     scale = ColourScale.spanning("viridis_r", values, step=0.1)
     mesh = axes.pcolormesh(x, y, values, cmap=scale.colormap, vmin=scale.low, vmax=scale.high)
-    axes.invert_yaxis()
+    axes.set_ylim(y[np.isfinite(values).any(axis=1)].max(initial=y[0]) + 2 * y[0], 0)
     axes.figure.colorbar(mesh, axes.inset_axes((1.015, 0, 0.015, 1)), label=headings[mark.other])

@@ -12,7 +12,7 @@ import jinja2
 from quakegrid.analytics.parallel import Progress
 from quakegrid.exports import basemap
 from quakegrid.exports.report import charts
-from quakegrid.exports.report.figure import as_data_url, house_style
+from quakegrid.exports.report.figure import Picture, house_style
 from quakegrid.exports.report.maps import Atlas
 from quakegrid.model import Field, Raster, Result, Table, VectorLayer
 from quakegrid.model.run import SIMULATED, Run
@@ -24,7 +24,7 @@ _WHY_BLANK = "blank_reason"
 @dataclass(frozen=True)
 class _Block:
     result: Result
-    images: Sequence[tuple[str, str]] = ()
+    images: Sequence[tuple[str, Picture]] = ()
     fields: Sequence[Field] = ()
     rows: Sequence[Sequence[str]] = ()
     remark: str = ""
@@ -43,7 +43,7 @@ def write_report(
     shown = [each for each in results if _is_shown(each)]
     chapters: dict[str, _Chapter] = {}
     with house_style():
-        overview = as_data_url(atlas.overview())
+        overview = Picture(atlas.overview())
         for done, result in enumerate(shown, 1):
             block = _block(result, atlas)
             chapters.setdefault(result.group, _Chapter(result.group)).blocks.append(block)
@@ -79,11 +79,9 @@ def _block(result: Result, atlas: Atlas) -> _Block:
         if not result.has_values:
             return _Block(result, remark=f"There is no map. {_blanks(result)}")
         figure = atlas.of_series(result) if result.series else atlas.of_raster(result)
-        return _Block(result, images=[("", as_data_url(figure))], remark=_blanks(result))
+        return _Block(result, images=[("", Picture(figure))], remark=_blanks(result))
     assert isinstance(result, Table)
-    images = [
-        (heading, as_data_url(figure)) for heading, figure in charts.figures(result, atlas.run)
-    ]
+    images = [(heading, Picture(figure)) for heading, figure in charts.figures(result, atlas.run)]
     by_name = {each.name: each for each in result.fields}
     fields = [by_name[name] for name in result.printed if result.data[name].count()]
     if not fields:

@@ -122,7 +122,10 @@ class Aftershocks(Step):
             if rows
             else f"No cluster has {_FEWEST} events.",
             group=_GROUP,
-            cautions=context.diagnosis.cautions(gap="One inside a sequence steepens its decay.")
+            cautions=context.diagnosis.cautions(
+                gap="One inside a sequence distorts its decay.",
+                completeness="A sequence from a poorly recorded time has too low a b and too large a c.",
+            )
             if rows
             else (),
             printed=tuple(_PRINTED.split()),

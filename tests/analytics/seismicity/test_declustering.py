@@ -1,10 +1,13 @@
 from dataclasses import astuple
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quakegrid import analytics
+from quakegrid.analytics.seismicity.declustering.clusters import Sequence
+from quakegrid.analytics.seismicity.declustering.nearest_neighbour import proximities
 from quakegrid.model import Catalog
 from tests import plain, samples
 
@@ -57,3 +60,70 @@ def test_order_of_the_input_does_not_matter():
         shuffled.cluster_id.tolist()
         == analytics.reasenberg(*astuple(events)).cluster_id[order].tolist()
     )
+
+
+# At M 3, 5 and 7, from SeismoStats 1.0.1.
+@pytest.mark.parametrize(
+    ("windows", "km", "days"),
+    [
+        ("gardner-knopoff", [22.615, 39.994, 70.729], [11.904, 143.714, 918.121]),
+        ("gruenthal", [34.118, 56.628, 85.541], [27.145, 219.020, 928.966]),
+        ("uhrhammer", [4.007, 20.005, 99.883], [2.305, 27.249, 322.144]),
+        ([(4, 10, 1), (6, 30, 3)], [10, 20, 30], [1, 2, 3]),
+    ],
+)
+def test_window_sizes(windows, km, days):
+    np.testing.assert_allclose(analytics.window_sizes([3, 5, 7], windows), [km, days], atol=1e-3)
+
+
+@given(st.integers(0, 999))
+def test_linking_agrees_with_a_plain_version(seed):
+    events, label = dense(seed), np.arange(200)
+    days = plain.days_of(events)
+    for j in range(200):
+        started = (events.magnitude[:j] >= 4) | (label[:j] != np.arange(j))
+        near = plain.distance_km(events.lon[:j], events.lat[:j], events.lon[j], events.lat[j]) <= 12
+        label[j] = next(iter(label[:j][started & near & (days[j] - days[:j] <= 3)]), j)
+    found = analytics.linking(events.time, events.lon, events.lat, events.magnitude, link_km=12)
+    assert plain.same_groups(found.cluster_id, label)
+
+
+@given(st.integers(0, 999), st.sampled_from([1, 2, 40, 700]))
+def test_nearest_neighbours_are_those_of_a_full_search(seed, count):
+    events = samples.catalog(count, seed, b=0.7)
+    years = (plain.days_of(events)[:, None] - plain.days_of(events)) / 365.25
+    km = np.maximum(
+        plain.distance_km(events.lon[:, None], events.lat[:, None], events.lon, events.lat), 0.1
+    )
+    eta = np.where(years > 0, years * km**1.6 * 10**-events.magnitude, np.inf)
+    _, found = proximities(
+        Sequence.of(events.time, events.lon, events.lat, None, events.magnitude), b=1, dc=1.6
+    )
+    np.testing.assert_allclose(found, np.log10(eta.min(axis=1)), atol=1e-4)
+
+
+def test_nearest_neighbour_finds_the_background_and_leaves_a_poisson_catalog_alone():
+    events, is_background = samples.etas(0, 3000)
+    found = analytics.nearest_neighbour(events.time, events.lon, events.lat, events.magnitude)
+    assert found.is_mainshock.mean() == pytest.approx(is_background.mean(), abs=0.04)
+    steady = events[is_background]
+    assert (
+        analytics.nearest_neighbour(
+            steady.time, steady.lon, steady.lat, steady.magnitude
+        ).is_mainshock.mean()
+        > 0.97
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_etas_recovers_its_parameters_and_its_probabilities_are_calibrated(seed):
+    events, is_background = samples.etas(seed, 4000)
+    fit = analytics.etas(events.time, events.lon, events.lat, events.magnitude)
+    assert fit.converged and (fit.alpha, fit.p, fit.gamma) == pytest.approx(
+        (0.8, 1.2, 0.35), abs=0.05
+    )
+    assert (fit.c_days, fit.d_km, fit.q) == pytest.approx((0.01, 1, 2), rel=0.25)
+    chance = fit.clusters.background_probability
+    for low, high in [(0, 0.1), (0.1, 0.9), (0.9, 1)]:
+        some = (chance >= low) & (chance <= high)
+        assert is_background[some].mean() == pytest.approx(chance[some].mean(), abs=0.07)

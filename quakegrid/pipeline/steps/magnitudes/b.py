@@ -31,7 +31,7 @@ _SHORTFALL = Field(
 )
 _COMPLETE = Field("n_complete", "Events ≥ Mc", fields.COUNT.description, "integer")
 _AKI = Field("b_limit_95", "95% limit of b", "Aki's limit, 1.96 b/√n")
-_NOTABLE_SHORTFALL = 0.15
+_NOTABLE_SHORTFALL, _LOOSE_B = 0.15, 0.35
 
 
 class B(mapping.SamplingStep):
@@ -198,4 +198,10 @@ def _cautions(context: Context, maps: Values) -> Iterator[str]:
             f"low. It is worst near {lon:.1f}°E {lat:.1f}°N, where b = "
             f"{maps['b'].flat[worst]:.2f} is an artefact. The band mc_shortfall shows where, and "
             'completeness = "history" allows for it.'
+        )
+    if (loose := mapping.share_of_mapped(maps["b_bootstrap_error"] > _LOOSE_B, maps["b"])) >= 0.01:
+        yield (
+            f"In {loose:.0%} of the region's mapped cells the magnitudes hardly follow the law, "
+            f"so Mc is unstable and b uncertain by more than {_LOOSE_B}. The band "
+            "b_bootstrap_error shows where."
         )

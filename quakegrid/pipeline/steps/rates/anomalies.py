@@ -102,7 +102,15 @@ def _doubt(context: Context, anomaly: analytics.Quiescence) -> str | None:
     during = history.between(anomaly.start, end).mc
     if np.nanmax(during, initial=-9) > history.lowest + 0.15:
         return f"Mc was {np.nanmax(during):.1f} then"
-    events = context.events
+    events, main = context.events, context.events.time[context.clusters.is_mainshock]
+    share_of_time = history.between(anomaly.start, end).years_recording(
+        99
+    ) / history.years_recording(99)
+    if (
+        "rate" in context.diagnosis.summaries
+        and ((main >= anomaly.start) & (main < end)).mean() < share_of_time
+    ):
+        return "the whole network reported less then"
     near = events[
         distance_km(events.lon, events.lat, anomaly.lon, anomaly.lat) <= anomaly.radius_km
     ]

@@ -157,6 +157,12 @@ class Z(mapping.SamplingStep):
             trials=self.trials,
             level=self.level,
         )
+        stepped = "rate" in context.diagnosis.summaries
+        meaning = (
+            "it mostly shows the step in the rate of reporting"
+            if stepped
+            else "positive is quiescence"
+        )
         z = surveyed[0].overall["z"]
         return Output(
             results=[
@@ -169,11 +175,7 @@ class Z(mapping.SamplingStep):
             rows=[each.overall for each in surveyed],
             printed=("z",),
             findings=[
-                *(
-                    [f"Z = {z:+.1f} for {period}; positive is quiescence."]
-                    if np.isfinite(z)
-                    else []
-                ),
+                *([f"Z = {z:+.1f} for {period}; {meaning}."] if np.isfinite(z) else []),
                 *found.findings,
             ],
         )
