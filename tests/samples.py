@@ -198,3 +198,12 @@ def etas(seed, background=1500, branching=0.45, alpha=0.8, c_days=0.01, p=1.2):
 def covers(estimates, errors, truth):
     """The share of 95% intervals that hold the truth."""
     return np.mean(np.abs(np.subtract(estimates, truth)) <= 1.96 * np.asarray(errors))
+
+
+def only(*products):
+    """Sections that switch off every usual product but these."""
+    usual = ("health", "completeness", "b", "dc", "z", "aftershocks", "ripi")
+    return "".join(f"\n[{name}]\nenabled = false\n" for name in usual if name not in products)
+
+
+BARE = STUDY[: STUDY.index("[b]")] + only()

@@ -1,7 +1,18 @@
 """Seismicity statistics as plain functions on arrays. None needs a database or a file."""
 
 from quakegrid.analytics.blank import Blank
+from quakegrid.analytics.forecast.ensemble import Forecast, forecast
 from quakegrid.analytics.forecast.ripi import Ripi, ripi
+from quakegrid.analytics.forecast.scoring import (
+    PairedTest,
+    Score,
+    alarm_curves,
+    number_test,
+    paired_t_test,
+    score,
+    spatial_test,
+)
+from quakegrid.analytics.forecast.smoothing import smoothed_seismicity
 from quakegrid.analytics.regression import Line, orthogonal_regression
 from quakegrid.analytics.seismicity.aftershocks import Omori, larger_aftershocks, omori
 from quakegrid.analytics.seismicity.declustering.clusters import Clusters
@@ -33,12 +44,16 @@ __all__ = [
     "Completeness",
     "CorrelationDimension",
     "Etas",
+    "Forecast",
     "Line",
     "Lta",
     "Omori",
+    "PairedTest",
     "Quiescence",
     "RateChange",
     "Ripi",
+    "Score",
+    "alarm_curves",
     "b_change",
     "b_value",
     "completeness_history",
@@ -46,13 +61,16 @@ __all__ = [
     "correlation_integral",
     "etas",
     "fixed_depths",
+    "forecast",
     "gardner_knopoff",
     "larger_aftershocks",
     "linking",
     "lta",
     "nearest_neighbour",
+    "number_test",
     "omori",
     "orthogonal_regression",
+    "paired_t_test",
     "probable_blasts",
     "quiescence",
     "rate_change",
@@ -61,6 +79,9 @@ __all__ = [
     "recording_gaps",
     "ripi",
     "scale_changes",
+    "score",
+    "smoothed_seismicity",
+    "spatial_test",
     "window_clusters",
     "window_sizes",
 ]

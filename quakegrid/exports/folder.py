@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 
 from quakegrid.analytics.parallel import Progress
 from quakegrid.exports import basemap
+from quakegrid.exports.csep import write_csep
 from quakegrid.exports.csv import write_csv
 from quakegrid.exports.geopackage import write_geopackage
 from quakegrid.exports.geotiff import write_geotiff
@@ -36,6 +37,8 @@ def write_folder(run: Run, results: Sequence[Result], folder: Path, progress: Pr
             for done, (raster, name) in enumerate(rasters.items(), 1):
                 write_geotiff(new(name), raster, run)
                 new(name).with_suffix(".qml").write_text(qml(raster, run), "utf-8")
+                if raster.split:
+                    write_csep(new(f"csep/{raster.name}.dat"), raster)
                 progress("GeoTIFFs", done, len(rasters))
             write_geopackage(new(f"{stem}.gpkg"), [*tables, *base.layers], run)
 

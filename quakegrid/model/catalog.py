@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from quakegrid.model.conventions import Flags, Floats, Integers, Times
 
 
@@ -17,6 +19,9 @@ class Catalog:
 
     def __len__(self) -> int:
         return len(self.time)
+
+    def __add__(self, later: "Catalog") -> "Catalog":
+        return Catalog(*map(np.append, vars(self).values(), vars(later).values()))
 
     def __getitem__(self, which: Flags | Integers | slice) -> "Catalog":
         return Catalog(

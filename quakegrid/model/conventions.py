@@ -1,7 +1,8 @@
 """Units, array types and the binning of magnitudes."""
 
+import calendar
 import math
-from datetime import date
+from datetime import date, datetime
 from typing import cast
 
 import numpy as np
@@ -31,6 +32,10 @@ def as_instant(time: Instant) -> np.datetime64:
     return cast(np.datetime64, np.datetime64(time).astype("datetime64[us]"))
 
 
+def as_datetime(time: Instant) -> datetime:
+    return cast(datetime, as_instant(time).item())
+
+
 def magnitude_bins(magnitude: ArrayLike) -> Integers:
     """Magnitudes in tenths, with halves rounded up as the decimals that they were written as.
 
@@ -43,6 +48,12 @@ def magnitude_bins(magnitude: ArrayLike) -> Integers:
 
 def years_between(start: Instant, end: Instant) -> float:
     return float((as_instant(end) - as_instant(start)) / DAY / DAYS_PER_YEAR)
+
+
+def years_on(time: datetime, years: int) -> datetime:
+    """The same date in another year, or the last of February."""
+    last_day = calendar.monthrange(time.year + years, time.month)[1]
+    return time.replace(year=time.year + years, day=min(time.day, last_day))
 
 
 def round_number(value: float, *, up: bool = False) -> float:

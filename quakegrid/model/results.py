@@ -104,13 +104,24 @@ class Band:
     values: NDArray[np.floating[Any]]
 
 
+@dataclass(frozen=True)
+class MagnitudeSplit:
+    """How a number of earthquakes divides among bins of magnitude, of which the last is open."""
+
+    lower_edges: tuple[float, ...]
+    shares: tuple[float, ...]
+    step: float
+    max_depth_km: float | None
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Raster(Result):
     """Bands on a grid, NaN where there is no answer.
 
     The first band is the value, and the second says best how far to trust it; or the first
     `series` bands are values of one kind. `zone` is None for a raster of the whole region. The
-    QGIS project opens on the last raster that is `visible`.
+    QGIS project opens on the last raster that is `visible`. `overlays` names the layers that the
+    report draws on it, in place of the usual ones. A number of earthquakes may have a `split`.
     """
 
     grid: Grid
@@ -119,6 +130,8 @@ class Raster(Result):
     zone: str | None = None
     series: int = 0
     visible: bool = False
+    overlays: tuple[str, ...] | None = None
+    split: MagnitudeSplit | None = None
 
     @property
     def has_values(self) -> bool:

@@ -33,6 +33,13 @@ class ColourScale:
         reach = float(np.ceil(max(*np.abs(_middle(values)), at_least)))
         return cls(colormap, -reach, reach)
 
+    @classmethod
+    def over_decades(cls, colormap: str, values: ArrayLike) -> "ColourScale":
+        """A logarithmic scale over the middle 96% of the positive values."""
+        known = np.asarray(values, dtype=np.float64)
+        logs = cls.spanning(colormap, np.log10(known[known > 0]), step=1)
+        return cls(colormap, 10**logs.low, 10**logs.high, logarithmic=True)
+
 
 def _middle(values: ArrayLike) -> tuple[float, float]:
     known = np.asarray(values, dtype=np.float64)

@@ -124,7 +124,7 @@ def gather(connection: sa.Connection, file: StudyFile, read: Files) -> Inputs:
             replace(each, source=replace(each.source, simulated=True)) for each in catalog_files
         ]
     return Inputs(
-        section.assembled(without_repeats(catalog_files), file.study.selection.end),
+        section.assembled(without_repeats(catalog_files), file.study.known_until),
         read.zones,
         read.faults,
     )

@@ -28,6 +28,7 @@ class Scope:
     start: datetime
     end: datetime
     min_magnitude: float
+    max_depth_km: float | None
     blasts_removed: bool
     region: Area
     zones: Sequence[Area]

@@ -83,6 +83,7 @@ def select_events(
         start=criteria.start,
         end=criteria.end,
         min_magnitude=criteria.min_magnitude,
+        max_depth_km=criteria.max_depth_km,
         region=whole,
         zones=zones,
         faults=[each for each in inputs.faults.features if not each.is_duplicate]

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from quakegrid.analytics import Clusters, Completeness
 from quakegrid.analytics.parallel import Executor
@@ -13,6 +13,8 @@ from quakegrid.pipeline.diagnosis import Diagnosis
 from quakegrid.pipeline.scope import Scope
 from quakegrid.pipeline.section import Section
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Output:
@@ -20,6 +22,7 @@ class Output:
 
     `rows` holds the values of `columns` for each of the context's areas, and under `blank_reason`
     the `Blank` code of any that are missing. `printed` names the columns that the report shows.
+    `offers` are for later steps, which find them by their type.
     """
 
     results: Sequence[Result] = ()
@@ -27,6 +30,7 @@ class Output:
     rows: Sequence[Mapping[str, Any]] = ()
     printed: Sequence[str] = ()
     findings: Sequence[str] = ()
+    offers: Sequence[object] = ()
 
     def adding(self, *results: Result | None) -> "Output":
         return replace(self, results=[*self.results, *filter(None, results)])
@@ -44,6 +48,14 @@ class Context(Scope):
     @classmethod
     def of(cls, scope: Scope, **more: Any) -> Self:
         return cls(**{each.name: getattr(scope, each.name) for each in fields(Scope)}, **more)
+
+    def offered(self, kind: type[T]) -> list[T]:
+        return [
+            each
+            for output in self.earlier.values()
+            for each in output.offers
+            if isinstance(each, kind)
+        ]
 
     def completeness(self, area: Area) -> Completeness:
         """Of the selected events."""

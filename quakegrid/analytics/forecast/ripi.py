@@ -55,6 +55,7 @@ def ripi(
     t2: Instant,
     active_fraction: float = 0.1,
     threshold: float = 0.0,
+    moore: bool = False,
     mask: Flags | None = None,
     min_events: int = 25,
     bootstrap: int = 100,
@@ -63,6 +64,7 @@ def ripi(
     """Map the activity in [t0, t2) and its change in [t1, t2), as in Öztürk (2014).
 
     Aftershocks stay in. With a `mask`, everything is normalised over the cells that it marks.
+    With `moore`, an event also counts in the eight cells around its own.
 
     >>> time = np.arange("1990", "2010", dtype="datetime64[Y]").repeat(6)
     >>> lon = np.tile([0.5, 1.5, 2.5, 3.5, 4.5, 5.5], 20)
@@ -80,24 +82,26 @@ def ripi(
     edges = interval_edges(t0, t1, t2)
     cell, interval = grid.cell_of(lon, lat), np.searchsorted(edges, time, side="right") - 1
     used = (cell >= 0) & mask.ravel()[cell] & (interval >= 0) & (time < edges[-1])
-    events = _Counted(cell[used], interval[used], len(edges) - 2)
+    count = int(used.sum())
+    cell, event = _with_neighbours(cell[used], mask) if moore else (cell[used], np.arange(count))
+    events = _Counted(cell, interval[used][event], len(edges) - 2)
 
     counts = np.bincount(events.cell, minlength=grid.size).reshape(grid.shape)
-    enough = len(events.cell) >= max(min_events, 1)
+    enough = count >= max(min_events, 1)
     active = mask & enough
     if enough and active_fraction < 1:
         active &= (counts > 0) & (counts >= np.quantile(counts[mask], 1 - active_fraction))
 
     def indices(weight: Floats) -> Floats:
-        return _indices(events, weight, active, threshold)
+        return _indices(events, weight[event], active, threshold)
 
     value, spread = np.zeros((2, 4, *grid.shape))
     mean = np.zeros_like(value)
     if enough:
-        value = indices(np.ones(len(events.cell)))
+        value = indices(np.ones(count))
         random = np.random.default_rng(seed)
         for trial in range(1, bootstrap + 1):
-            drawn = random.integers(len(events.cell), size=len(events.cell))
+            drawn = random.integers(count, size=count)
             resampled = indices(np.bincount(drawn, minlength=len(drawn)).astype(np.float64))
             # Welford's update, so that the trials need not be kept.
             step = resampled - mean
@@ -133,6 +137,14 @@ def interval_edges(t0: Instant, t1: Instant, t2: Instant) -> Times:
     months = np.arange(month, t1.astype("datetime64[M]") + 1, 12)
     anniversaries = months.astype("datetime64[us]") + (t0 - month)
     return np.append(anniversaries[anniversaries < t1], np.array([t1, t2]))
+
+
+def _with_neighbours(cell: Integers, mask: Flags) -> tuple[Integers, Integers]:
+    """The marked cells at and around each event, and the event that each is for."""
+    down, right = np.mgrid[-1:2, -1:2].reshape(2, 1, 9)
+    row, column = np.array(np.divmod(cell, mask.shape[1]))[..., None] + [down, right]
+    marked = np.pad(mask, 1)[row + 1, column + 1]
+    return (row * mask.shape[1] + column)[marked], np.nonzero(marked)[0]
 
 
 def _indices(events: _Counted, weight: Floats, active: Flags, threshold: float) -> Floats:

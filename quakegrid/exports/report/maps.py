@@ -65,9 +65,15 @@ class Atlas:
             scale = raster.scale if band is bands[0] else _plain_scale(band)
             _colour_bar(figure, axes, _paint(axes, raster, band, scale), band.values)
             axes.set_title(band.field.heading, loc="left", y=1)
+        keys: list[Artist] = []
         for layer in reversed(self.layers):
-            if layer.overlay or layer.group == raster.group:
-                list(_draw(frames[0], layer, 5))
+            usual = layer.overlay or layer.group == raster.group
+            if usual if raster.overlays is None else layer.name in raster.overlays:
+                keys += _draw(frames[0], layer, 5)
+        if keys and raster.overlays:
+            frames[0].legend(handles=keys, loc="lower left", fontsize=6, borderpad=0.3).set_zorder(
+                30
+            )
         return figure
 
     def of_series(self, raster: Raster) -> Figure:

@@ -15,7 +15,9 @@ _USUAL_CELLS = 20_000
 
 
 def with_limits(study: Study, events: pl.DataFrame) -> Study:
-    region, selection = study.region, study.selection
+    region, selection, forecast_start = study.region, study.selection, study.forecast_start
+    if forecast_start and (events["time"] < forecast_start).any():
+        events = events.filter(pl.col("time") < forecast_start)
     bounds = Bounds(*region.bounds) if region.bounds else bounds_around(*extent(events))
     cell_degrees = region.cell_degrees or usual_cell_degrees(bounds)
     if (cells := Grid.covering(bounds, cell_degrees).size) > MOST_CELLS:
@@ -24,6 +26,8 @@ def with_limits(study: Study, events: pl.DataFrame) -> Study:
             "Use larger cells or smaller bounds."
         )
     first, last = period(events)
+    if forecast_start and timedelta(0) < forecast_start - last < (last - first) / 100:
+        last = forecast_start
     sized = within(events, bounds)["magnitude"].drop_nulls().to_numpy()
     smallest = float(magnitude_bins(sized.min(initial=10)) / BINS_PER_MAGNITUDE)
     limits = {

@@ -7,14 +7,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from quakegrid.errors import InputError
 from quakegrid.etl.document import Document
-from quakegrid.pipeline.section import Section
 from quakegrid.pipeline.study.keys import Study
 
 _Keys = tuple[str, ...]
@@ -110,7 +109,8 @@ def _unknown(key: str, guess: str | None, known: str) -> str:
     homes = [
         f"[{name}]"
         for name, field in Study.model_fields.items()
-        if isinstance(field.default, Section) and key in type(field.default).model_fields
+        for kind in get_args(field.annotation) or [field.annotation]
+        if key in getattr(kind, "model_fields", ())
     ]
     if homes and not guess:
         return f"unknown key here. It belongs in {' or '.join(homes)}."

@@ -1,6 +1,7 @@
 """The sections of a study file, apart from those of the products."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -12,10 +13,12 @@ from quakegrid.pipeline.steps.aftershocks import Aftershocks
 from quakegrid.pipeline.steps.completeness import CompletenessSection
 from quakegrid.pipeline.steps.dc import Dc
 from quakegrid.pipeline.steps.decluster import Decluster
+from quakegrid.pipeline.steps.forecast.ensemble import Forecast
+from quakegrid.pipeline.steps.forecast.ripi import Ripi
+from quakegrid.pipeline.steps.forecast.scores import Scores
 from quakegrid.pipeline.steps.health import Health
 from quakegrid.pipeline.steps.magnitudes.b import B
 from quakegrid.pipeline.steps.rates.z import Z
-from quakegrid.pipeline.steps.ripi import Ripi
 from quakegrid.pipeline.study.catalog import CatalogSection
 
 
@@ -75,6 +78,17 @@ class Study(Section):
     z: Z = Z()
     aftershocks: Aftershocks = Aftershocks()
     ripi: Ripi = Ripi()
+    forecast: Forecast | None = None
+    scores: Scores = Scores()
+
+    @property
+    def forecast_start(self) -> datetime | None:
+        return self.forecast.start if self.forecast and self.forecast.enabled else None
+
+    @property
+    def known_until(self) -> datetime | None:
+        """No later event may shape a magnitude or a default, or a forecast would have seen it."""
+        return min(filter(None, (self.selection.end, self.forecast_start)), default=None)
 
     def steps(self) -> Iterator[tuple[str, Step]]:
         return ((key, value) for key, value in self if isinstance(value, Step) and value.enabled)

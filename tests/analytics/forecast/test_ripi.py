@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import ndimage
 
 from quakegrid import InputError
 from quakegrid.analytics import Blank, ripi
@@ -36,3 +37,15 @@ def test_mask_normalises_within_itself_and_blanks_the_rest():
 def test_times_out_of_order_are_refused():
     with pytest.raises(InputError, match="in that order"):
         ripi([], [], [], GRID, t0="1990", t1="2008", t2="2003")
+
+
+def test_moore_counting_adds_the_eight_neighbours():
+    events = samples.catalog()
+    alone, around = (
+        ripi(events.time, events.lon, events.lat, GRID, **TIMES, moore=moore, bootstrap=2)
+        for moore in (False, True)
+    )
+    np.testing.assert_array_equal(
+        around.n_events, ndimage.convolve(alone.n_events, np.ones((3, 3)), mode="constant")
+    )
+    np.testing.assert_allclose(around.ri, around.n_events / around.n_events.max())

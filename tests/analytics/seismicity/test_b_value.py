@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import optimize
 
 from quakegrid import InputError
 from quakegrid.analytics import Blank, Completeness, b_change, b_value, completeness_history
@@ -93,11 +94,19 @@ def improving(seed):
     return time[HISTORY.holds(time, magnitude)], magnitude[HISTORY.holds(time, magnitude)]
 
 
-def test_weichert_agrees_with_seismostats():
-    # It takes its table as the lower edges of bins, so it was given the magnitudes plus 0.05.
+def test_weichert_solves_his_equation():
     time, magnitude = improving(0)
+    m = np.arange(40, 200) / 10
+    years = np.select([m >= 5.5, m >= 4.5], [43829, 21915], 10957)
+
+    def moments(beta):
+        weight = years * np.exp(-beta * m)
+        return np.average(m, weights=weight), np.average(m**2, weights=weight)
+
+    beta = optimize.brentq(lambda beta: moments(beta)[0] - magnitude.mean(), 1, 4)
+    error = (len(magnitude) * (moments(beta)[1] - moments(beta)[0] ** 2)) ** -0.5
     fit = b_value(magnitude, time=time, completeness=HISTORY, estimator="weichert")
-    assert (fit.b, fit.b_error) == pytest.approx((0.97105, 0.019292), rel=1e-3)
+    assert (fit.b, fit.b_error) == pytest.approx((beta / np.log(10), error / np.log(10)), rel=1e-5)
 
 
 @pytest.mark.parametrize("estimator", ["binned", "utsu", "positive", "weichert"])

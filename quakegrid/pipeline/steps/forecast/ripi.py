@@ -1,11 +1,13 @@
 """[ripi]: relative intensity, pattern informatics, and their composite."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Annotated, Any, Self
 
 import numpy as np
 import pydantic
 import shapely
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from quakegrid import analytics
 from quakegrid.analytics.forecast.ripi import interval_edges
@@ -19,8 +21,8 @@ from quakegrid.pipeline import mapping
 from quakegrid.pipeline.scope import Scope
 from quakegrid.pipeline.section import Count, Magnitude, Moment, Trials
 from quakegrid.pipeline.step import Context, Output, Step
+from quakegrid.pipeline.steps.forecast.entries import GROUP, Entry, as_long_again, usual_interval
 
-_GROUP = "Forecast"
 _RI = Field("ri", "RI", "The cell's count of events over the largest count", decimals=3)
 _PI = Field("pi", "PI", "The cell's squared change in activity, from 0 to 1", decimals=3)
 _RIPI = Field(
@@ -46,13 +48,14 @@ class Ripi(Step):
     target_magnitude: Magnitude = 5.0
     active_fraction: Annotated[float, pydantic.Field(gt=0, le=1)] = 0.1
     threshold: Annotated[float, pydantic.Field(ge=0, lt=1)] = 0
+    moore: bool = False
     min_events: Count = 25
     bootstrap: Trials = 100
 
     def resolve(self, scope: Scope) -> Self:
         t2 = self.t2 or scope.end
-        t1 = self.t1 or t2 - _usual_change_interval(t2 - scope.start)
-        t3 = self.t3 or t2 + (t2 - t1)
+        t1 = self.t1 or usual_interval(scope.start, t2, -1)
+        t3 = self.t3 or as_long_again(t1, t2)
         interval_edges(scope.start, t1, t2)
         if t2 > scope.end:
             raise InputError(
@@ -64,7 +67,7 @@ class Ripi(Step):
 
     def compute(self, context: Context) -> Output:
         assert self.t1 and self.t2 and self.t3
-        keys = {"t1", "t2", "active_fraction", "threshold", "min_events", "bootstrap"}
+        keys = {"t1", "t2", "active_fraction", "threshold", "moore", "min_events", "bootstrap"}
         settings = self.model_dump(include=keys) | {"t0": context.start, "seed": context.seed}
         events = [context.events[area.members] for area in context.areas]
         found: list[analytics.Ripi] = context.executor.run(
@@ -95,10 +98,24 @@ class Ripi(Step):
         def rasters(*fields: Field, own: tuple[str, ...] = (), **about: Any) -> list[Any]:
             bands = (fields[0], _error(fields[0]), *fields[1:], _COUNT, mapping.BLANK_REASON)
             return mapping.rasters(
-                context.areas, maps, bands, group=_GROUP, cautions=(*own, *cautions), **about
+                context.areas,
+                maps,
+                bands,
+                group=GROUP,
+                overlays=("faults", "forecast_targets", "hotspot_areas"),
+                cautions=(*own, *cautions),
+                **about,
             )
 
         whole = found[0]
+        cells = _hotspots(whole, context.region.grid)
+        entry = Entry(
+            until=self.t2,
+            start=self.t2,
+            end=self.t3,
+            target_magnitude=self.target_magnitude,
+            maps={"ri": whole.ri, "pi": whole.pi, "ripi": whole.ripi},
+        )
         hotspots = counted(int(whole.hotspot.sum()), "hotspot")
         return Output(
             results=[
@@ -125,13 +142,17 @@ class Ripi(Step):
                         "RIPI ranks cells. It is not a probability, and it predicts no earthquake.",
                     ),
                 ),
-                _hotspots(whole, context.region.grid),
+                cells,
+                _hotspot_areas(cells),
             ],
             columns=(_HOTSPOTS,),
             rows=[_row(each) for each in found],
             printed=("n_hotspots",),
             findings=[f"{hotspots} among {counted(int(whole.active.sum()), 'active cell')}."]
             if whole.active.any()
+            else [],
+            offers=[entry]
+            if whole.active.any() and self.target_magnitude >= context.min_magnitude
             else [],
         )
 
@@ -141,12 +162,6 @@ class Ripi(Step):
         past = (large & (events.time < as_instant(self.t2))).sum()
         total = past * ((self.t3 - self.t2) / (self.t2 - t0)) if past else np.nan
         return np.asarray(total * ripi / (np.nansum(ripi) or np.nan))
-
-
-def _usual_change_interval(period: timedelta) -> timedelta:
-    """Ten years, as in Öztürk's study, or a quarter of a shorter period."""
-    days = min(period / 4 / timedelta(days=1), 3653)
-    return timedelta(days=round(days) if days > 1 else days)
 
 
 def _ripi(job: tuple[Catalog, Grid, Flags, dict[str, Any]]) -> analytics.Ripi:
@@ -170,7 +185,7 @@ def _hotspots(found: analytics.Ripi, grid: Grid) -> VectorLayer:
         name="hotspots",
         title="PI hotspots",
         description="The cells whose PI is above the threshold.",
-        group=_GROUP,
+        group=GROUP,
         fields=fields,
         data=frame_of(
             fields,
@@ -179,5 +194,33 @@ def _hotspots(found: analytics.Ripi, grid: Grid) -> VectorLayer:
         geometry=shapely.multipolygons(cells[:, None]),
         geometry_type="MultiPolygon",
         symbol=Symbol(stroke="#54278f", fill="#54278f55", width_mm=0.15),
+        visible=False,
+    )
+
+
+def _hotspot_areas(cells: VectorLayer) -> VectorLayer:
+    fields = (
+        Field("n_cells", "Cells", "The number of hotspot cells", "integer"),
+        Field("largest_pi", "Largest PI", "The largest PI among them", decimals=3),
+    )
+    touching = shapely.STRtree(cells.geometry).query(cells.geometry, "intersects")
+    links = sparse.coo_array(
+        (np.ones(touching.shape[1]), touching), shape=(len(cells.geometry),) * 2
+    )
+    count, label = csgraph.connected_components(links)
+    areas = [np.flatnonzero(label == each) for each in range(count)]
+    outlines = (shapely.get_parts(shapely.union_all(cells.geometry[each])) for each in areas)
+    return VectorLayer.of_rows(
+        fields,
+        ({"n_cells": len(each), "largest_pi": cells.data["pi"][each].max()} for each in areas),
+        name="hotspot_areas",
+        title="PI hotspot areas",
+        description="Hotspot cells that touch, joined into one area.",
+        group=GROUP,
+        geometry=np.array(
+            [shapely.MultiPolygon(list(each)) for each in outlines], dtype=np.object_
+        ),
+        geometry_type="MultiPolygon",
+        symbol=Symbol(stroke="#54278f", width_mm=0.15),
         visible=False,
     )

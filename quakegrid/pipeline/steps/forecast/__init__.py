@@ -1,0 +1,1 @@
+"""The forecasts, and their scores."""
