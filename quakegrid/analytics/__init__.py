@@ -1,6 +1,7 @@
 """Seismicity statistics as plain functions on arrays. None needs a database or a file."""
 
 from quakegrid.analytics.blank import Blank
+from quakegrid.analytics.faults.scaling import Scaling, seismic_moment
 from quakegrid.analytics.forecast.ensemble import Forecast, forecast
 from quakegrid.analytics.forecast.ripi import Ripi, ripi
 from quakegrid.analytics.forecast.scoring import (
@@ -13,6 +14,26 @@ from quakegrid.analytics.forecast.scoring import (
     spatial_test,
 )
 from quakegrid.analytics.forecast.smoothing import smoothed_seismicity
+from quakegrid.analytics.recurrence.chains import MarkovChain, SemiMarkov, markov_chain, semi_markov
+from quakegrid.analytics.recurrence.estimates import Estimate, FitError, RateLaw
+from quakegrid.analytics.recurrence.exponential import (
+    GutenbergRichter,
+    KasapGurlen,
+    cumulative_a,
+    gutenberg_richter,
+    kasap_gurlen,
+    poisson_probability,
+)
+from quakegrid.analytics.recurrence.extremes import Gumbel, gumbel1, gumbel3
+from quakegrid.analytics.recurrence.goodness import (
+    ChiSquare,
+    chi_square,
+    dispersion_test,
+    independence_test,
+    poisson_counts_test,
+)
+from quakegrid.analytics.recurrence.mmax import Mmax, kijko_sellevoll
+from quakegrid.analytics.recurrence.waits import Waits, fit_waits
 from quakegrid.analytics.regression import Line, orthogonal_regression
 from quakegrid.analytics.seismicity.aftershocks import Omori, larger_aftershocks, omori
 from quakegrid.analytics.seismicity.declustering.clusters import Clusters
@@ -40,37 +61,62 @@ __all__ = [
     "BChange",
     "BValue",
     "Blank",
+    "ChiSquare",
     "Clusters",
     "Completeness",
     "CorrelationDimension",
+    "Estimate",
     "Etas",
+    "FitError",
     "Forecast",
+    "Gumbel",
+    "GutenbergRichter",
+    "KasapGurlen",
     "Line",
     "Lta",
+    "MarkovChain",
+    "Mmax",
     "Omori",
     "PairedTest",
     "Quiescence",
     "RateChange",
+    "RateLaw",
     "Ripi",
+    "Scaling",
     "Score",
+    "SemiMarkov",
+    "Waits",
     "alarm_curves",
     "b_change",
     "b_value",
+    "chi_square",
     "completeness_history",
     "correlation_dimension",
     "correlation_integral",
+    "cumulative_a",
+    "dispersion_test",
     "etas",
+    "fit_waits",
     "fixed_depths",
     "forecast",
     "gardner_knopoff",
+    "gumbel1",
+    "gumbel3",
+    "gutenberg_richter",
+    "independence_test",
+    "kasap_gurlen",
+    "kijko_sellevoll",
     "larger_aftershocks",
     "linking",
     "lta",
+    "markov_chain",
     "nearest_neighbour",
     "number_test",
     "omori",
     "orthogonal_regression",
     "paired_t_test",
+    "poisson_counts_test",
+    "poisson_probability",
     "probable_blasts",
     "quiescence",
     "rate_change",
@@ -80,6 +126,8 @@ __all__ = [
     "ripi",
     "scale_changes",
     "score",
+    "seismic_moment",
+    "semi_markov",
     "smoothed_seismicity",
     "spatial_test",
     "window_clusters",

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from quakegrid.analytics.kernel import kernel
@@ -55,3 +56,9 @@ class LocalPlane(NamedTuple):
 
 def distance_km(lon: Floats, lat: Floats, from_lon: float, from_lat: float) -> Floats:
     return np.asarray(np.hypot(*LocalPlane.around(from_lon, from_lat).to_km(lon, lat)))
+
+
+def length_km(lines: shapely.Geometry) -> float:
+    points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
+    chords = np.linalg.norm(np.diff(unit_vectors(*points.T), axis=0), axis=1)[line[1:] == line[:-1]]
+    return float(2 * EARTH_RADIUS_KM * np.arcsin(chords / 2).sum())

@@ -140,11 +140,15 @@ class Raster(Result):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Table(Result):
-    """Rows with described columns. The report prints the columns that `printed` names, and draws `charts`."""
+    """Rows with described columns.
+
+    The report draws `charts`, and prints the `printed` columns of the rows that `printed_where` fits.
+    """
 
     fields: tuple[Field, ...]
     data: pl.DataFrame
     printed: tuple[str, ...] = ()
+    printed_where: Mapping[str, bool | int | str] = field(default_factory=dict)
     charts: tuple[Chart, ...] = ()
 
     @classmethod
@@ -174,7 +178,7 @@ class VectorLayer(Table):
     """A table with a Shapely geometry for each row.
 
     A `visible` layer is switched on in QGIS and drawn on the report's first map. An `overlay` is
-    also drawn over each raster in the report.
+    also drawn over each raster in the report. One that is `mapped` has a map of its own there.
     """
 
     geometry: NDArray[np.object_]
@@ -182,3 +186,4 @@ class VectorLayer(Table):
     symbol: Symbol
     visible: bool = True
     overlay: bool = False
+    mapped: bool = False

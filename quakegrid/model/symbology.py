@@ -1,12 +1,31 @@
 """How a result is drawn, in terms that QGIS and the report's figures can both follow."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 OPACITY = 0.85
 """Of every raster, so that coasts and faults show on its darkest colours."""
+
+# Cynthia Brewer's sequential schemes.
+_PALETTES = {
+    "YlOrRd": (
+        "ffffcc",
+        "ffeda0",
+        "fed976",
+        "feb24c",
+        "fd8d3c",
+        "fc4e2a",
+        "e31a1c",
+        "bd0026",
+        "800026",
+    ),
+    "RdPu": ("fa9fb5", "f768a1", "dd3497", "ae017e", "7a0177", "49006a"),
+}
 
 
 @dataclass(frozen=True)
@@ -71,3 +90,33 @@ class Symbol:
     size_field: str | None = None
     sizes: tuple[SizeClass, ...] = ()
     label_field: str | None = None
+
+    @classmethod
+    def graded(
+        cls, field: str, palette: str, edges: Sequence[float], form: str = "{:g}", **look: Any
+    ) -> "Symbol":
+        """A colour for each step between the edges. The last step includes its end, or is open."""
+        colours = _PALETTES[palette]
+        picks = np.linspace(0, len(colours) - 1, len(edges) - 1).round().astype(int)
+        classes = (
+            SizeClass(
+                low,
+                min(high, 1e30) if high < edges[-1] else min(high * 1.000001, 1e30),
+                f"{form.format(low)} to {form.format(high)}"
+                if np.isfinite(high)
+                else f"over {form.format(low)}",
+                look.get("width_mm", 0.15),
+                f"#{colours[pick]}d9",
+            )
+            for (low, high), pick in zip(pairwise(edges), picks, strict=True)
+        )
+        return cls(
+            **{"stroke": "#3d3d3d99", "width_mm": 0.15, **look},
+            size_field=field,
+            sizes=tuple(classes),
+        )
+
+    def of_class(self, chosen: SizeClass, geometry_type: str) -> "Symbol":
+        """The plain symbol of one class. A line takes the class's colour as its stroke."""
+        stroke = chosen.fill[:7] if geometry_type == "MultiLineString" else self.stroke
+        return replace(self, stroke=stroke, fill=chosen.fill, size_field=None, sizes=())

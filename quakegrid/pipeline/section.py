@@ -59,6 +59,12 @@ def _in_order(bounds: tuple[float, float, float, float]) -> tuple[float, float, 
     return bounds
 
 
+def _ascending(values: tuple[float, ...]) -> tuple[float, ...]:
+    if not 0 < len(values) <= 50:
+        raise ValueError("give from 1 to 50 values")
+    return tuple(sorted(set(values)))
+
+
 def _file_alone(given: Any) -> Any:
     return {"file": given} if isinstance(given, str) else given
 
@@ -72,5 +78,7 @@ NotNegative = Annotated[float, Field(ge=0, le=1e6, strict=True)]
 Count = Annotated[int, Field(ge=1, le=10**7, strict=True)]
 Trials = Annotated[int, Field(ge=0, le=10**5, strict=True)]
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]
+ASCENDING = AfterValidator(_ascending)
+Exposures = Annotated[tuple[Annotated[int, Field(ge=1, le=100_000)], ...], ASCENDING]
 OR_FILE_ALONE = BeforeValidator(_file_alone)
 """Lets `"zones.gpkg"` stand for `{ file = "zones.gpkg" }`."""

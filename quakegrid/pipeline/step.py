@@ -7,6 +7,7 @@ from typing import Any, Self, TypeVar
 
 from quakegrid.analytics import Clusters, Completeness
 from quakegrid.analytics.parallel import Executor
+from quakegrid.analytics.recurrence.record import Record
 from quakegrid.model import Field, Result
 from quakegrid.pipeline.areas import Area
 from quakegrid.pipeline.diagnosis import Diagnosis
@@ -60,6 +61,10 @@ class Context(Scope):
     def completeness(self, area: Area) -> Completeness:
         """Of the selected events."""
         return self.diagnosis.completeness[area.name].at_least(self.min_magnitude)
+
+    def complete_mainshocks(self, area: Area) -> Record:
+        main = area.members[self.clusters.is_mainshock[area.members]]
+        return Record.of(self.events[main], self.completeness(area))
 
 
 class Step(Section):

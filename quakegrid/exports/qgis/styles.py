@@ -97,7 +97,7 @@ def _renderer(layer: VectorLayer) -> Element:
         if not (symbol.stroke or symbol.fill):
             return node("renderer-v2", type="nullSymbol")
         return node(
-            "renderer-v2", node("symbols", _symbol(layer, 0, symbol.fill, 2)), type="singleSymbol"
+            "renderer-v2", node("symbols", _symbol(layer, 0, symbol, 2)), type="singleSymbol"
         )
     ranges = (
         node(
@@ -110,7 +110,10 @@ def _renderer(layer: VectorLayer) -> Element:
         )
         for i, each in enumerate(symbol.sizes)
     )
-    symbols = (_symbol(layer, i, each.fill, each.size_mm) for i, each in enumerate(symbol.sizes))
+    symbols = (
+        _symbol(layer, i, symbol.of_class(each, layer.geometry_type), each.size_mm)
+        for i, each in enumerate(symbol.sizes)
+    )
     return node(
         "renderer-v2",
         node("ranges", *ranges),
@@ -121,8 +124,8 @@ def _renderer(layer: VectorLayer) -> Element:
     )
 
 
-def _symbol(layer: VectorLayer, number: int, fill: str | None, size_mm: float) -> Element:
-    symbol = layer.symbol
+def _symbol(layer: VectorLayer, number: int, symbol: Symbol, size_mm: float) -> Element:
+    fill = symbol.fill
     outline = {
         "outline_color": rgba(symbol.stroke),
         "outline_width": symbol.width_mm,

@@ -54,6 +54,14 @@ class Atlas:
         )
         return figure
 
+    def of_layer(self, layer: VectorLayer) -> Figure:
+        figure, (axes,) = self._frames(1, right=1.5)
+        keys = list(
+            _draw(axes, layer, 2 if layer.geometry_type == "MultiPolygon" else 5, in_full=True)
+        )
+        axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+        return figure
+
     def of_raster(self, raster: Raster) -> Figure:
         """The value, and beside it the band that says how far to trust it."""
         bands = [
@@ -189,6 +197,19 @@ def _draw(
     """Draw the layer, and yield its legend's entries. `in_full` adds labels and hidden classes."""
     symbol = layer.symbol
     if not len(layer.geometry):
+        return
+    if symbol.size_field and layer.geometry_type != "Point":
+        value = layer.data[symbol.size_field].to_numpy()
+        for each in symbol.sizes:
+            chosen = (value >= each.low) & (value < each.high)
+            part = replace(
+                layer,
+                title=each.label,
+                geometry=layer.geometry[chosen],
+                data=layer.data.filter(chosen),
+                symbol=symbol.of_class(each, layer.geometry_type),
+            )
+            yield from _draw(axes, part, order, in_full=in_full)
         return
     pen: dict[str, Any] = {
         "linewidth": symbol.width_mm * POINTS_PER_MM,

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import polars as pl
 
 from quakegrid.analytics.parallel import Progress
 from quakegrid.exports import basemap
@@ -70,8 +71,12 @@ def _is_shown(result: Result) -> bool:
     if isinstance(result, Raster):
         return result.zone is None
     return isinstance(result, Table) and bool(
-        result.printed or (result.charts and result.data.height)
+        result.printed or ((result.charts or _is_mapped(result)) and result.data.height)
     )
+
+
+def _is_mapped(result: Result) -> bool:
+    return isinstance(result, VectorLayer) and result.mapped
 
 
 def _block(result: Result, atlas: Atlas) -> _Block:
@@ -82,20 +87,29 @@ def _block(result: Result, atlas: Atlas) -> _Block:
         return _Block(result, images=[("", Picture(figure))], remark=_blanks(result))
     assert isinstance(result, Table)
     images = [(heading, Picture(figure)) for heading, figure in charts.figures(result, atlas.run)]
+    if isinstance(result, VectorLayer) and result.mapped:
+        images.insert(0, ("", Picture(atlas.of_layer(result))))
+    data = result.data.filter(
+        True,
+        *(
+            pl.col(name).eq_missing(value) | pl.col(name).is_null()
+            for name, value in result.printed_where.items()
+        ),
+    )
     by_name = {each.name: each for each in result.fields}
-    fields = [by_name[name] for name in result.printed if result.data[name].count()]
+    fields = [by_name[name] for name in result.printed if data[name].count()]
     if not fields:
         return _Block(result, images)
-    values = result.data.select(each.name for each in fields).head(_MOST_ROWS).rows()
+    values = data.select(each.name for each in fields).head(_MOST_ROWS).rows()
     rows = [[_cell(value, each) for value, each in zip(row, fields, strict=True)] for row in values]
     remarks = []
-    if fields[-1].name == _WHY_BLANK:
+    if fields[-1].name in (_WHY_BLANK, "flag"):
         # The reasons are long and few, so they become footnotes.
         reasons = list(dict.fromkeys(row[-1] for row in rows if row[-1]))
         remarks = [f"({number}) {reason}." for number, reason in enumerate(reasons, 1)]
         for row in rows:
             row[-1] = row[-1] and f"({reasons.index(row[-1]) + 1})"
-    if (more := result.data.height - _MOST_ROWS) > 0:
+    if (more := data.height - _MOST_ROWS) > 0:
         remarks.append(f"The GeoPackage has {more:,} more rows.")
     return _Block(result, images, fields=fields, rows=rows, remark=" ".join(remarks))
 

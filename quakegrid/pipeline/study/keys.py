@@ -19,6 +19,7 @@ from quakegrid.pipeline.steps.forecast.scores import Scores
 from quakegrid.pipeline.steps.health import Health
 from quakegrid.pipeline.steps.magnitudes.b import B
 from quakegrid.pipeline.steps.rates.z import Z
+from quakegrid.pipeline.steps.recurrence.recurrence import Recurrence
 from quakegrid.pipeline.study.catalog import CatalogSection
 
 
@@ -80,6 +81,7 @@ class Study(Section):
     ripi: Ripi = Ripi()
     forecast: Forecast | None = None
     scores: Scores = Scores()
+    recurrence: Recurrence | None = None
 
     @property
     def forecast_start(self) -> datetime | None:

@@ -1,0 +1,1 @@
+"""How often earthquakes of each size come."""

@@ -1,0 +1,1 @@
+"""Recurrence: the fits of each zone, and the tables made of them."""
