@@ -207,3 +207,18 @@ def only(*products):
 
 
 BARE = STUDY[: STUDY.index("[b]")] + only()
+
+_POINT = """<pointSource id="{}" tectonicRegion="{}"><pointGeometry><gml:pos>28.5 38.5</gml:pos>
+<upperSeismoDepth>0</upperSeismoDepth><lowerSeismoDepth>20</lowerSeismoDepth></pointGeometry>
+<magScaleRel>WC1994</magScaleRel><ruptAspectRatio>1</ruptAspectRatio>
+<incrementalMFD minMag="5.5" binWidth="0.5"><occurRates>0.02 0.01</occurRates></incrementalMFD>
+<nodalPlaneDist><nodalPlane strike="0" dip="90" rake="0" probability="1"/></nodalPlaneDist>
+<hypoDepthDist><hypoDepth depth="9" probability="1"/></hypoDepthDist></pointSource>
+"""
+NRML = f"""<nrml xmlns="urn:nrml" xmlns:gml="urn:gml"><sourceModel><sourceGroup>
+{_POINT.format("point", "Active Shallow Crust")}{_POINT.format("slab", "Subduction IntraSlab")}
+<simpleFaultSource id="fault"><simpleFaultGeometry><gml:posList>28 38.8 28 39.2</gml:posList>
+<dip>45</dip><upperSeismoDepth>4</upperSeismoDepth><lowerSeismoDepth>15</lowerSeismoDepth>
+</simpleFaultGeometry><magScaleRel>WC1994</magScaleRel><ruptAspectRatio>2</ruptAspectRatio><rake>-90</rake>
+<truncGutenbergRichterMFD aValue="4" bValue="1" minMag="6" maxMag="7"/></simpleFaultSource>
+</sourceGroup></sourceModel></nrml>"""

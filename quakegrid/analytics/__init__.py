@@ -14,6 +14,17 @@ from quakegrid.analytics.forecast.scoring import (
     spatial_test,
 )
 from quakegrid.analytics.forecast.smoothing import smoothed_seismicity
+from quakegrid.analytics.hazard.curves import HazardCurves, Shaking, hazard_curves
+from quakegrid.analytics.hazard.disaggregation import Disaggregation, disaggregate
+from quakegrid.analytics.hazard.ground_motion import GroundMotionModel, Motion, ground_motion_model
+from quakegrid.analytics.hazard.magnitudes import MagnitudeRates
+from quakegrid.analytics.hazard.ruptures import Surface
+from quakegrid.analytics.hazard.scenarios import (
+    Deterministic,
+    deterministic_hazard,
+    scenario_motion,
+)
+from quakegrid.analytics.hazard.sources import AreaSource, FaultSource, NodalPlane
 from quakegrid.analytics.recurrence.chains import MarkovChain, SemiMarkov, markov_chain, semi_markov
 from quakegrid.analytics.recurrence.estimates import Estimate, FitError, RateLaw
 from quakegrid.analytics.recurrence.exponential import (
@@ -58,6 +69,7 @@ from quakegrid.analytics.seismicity.rates.quiescence import Quiescence, quiescen
 from quakegrid.analytics.seismicity.rates.rate_change import Lta, RateChange, lta, rate_change
 
 __all__ = [
+    "AreaSource",
     "BChange",
     "BValue",
     "Blank",
@@ -65,17 +77,25 @@ __all__ = [
     "Clusters",
     "Completeness",
     "CorrelationDimension",
+    "Deterministic",
+    "Disaggregation",
     "Estimate",
     "Etas",
+    "FaultSource",
     "FitError",
     "Forecast",
+    "GroundMotionModel",
     "Gumbel",
     "GutenbergRichter",
+    "HazardCurves",
     "KasapGurlen",
     "Line",
     "Lta",
+    "MagnitudeRates",
     "MarkovChain",
     "Mmax",
+    "Motion",
+    "NodalPlane",
     "Omori",
     "PairedTest",
     "Quiescence",
@@ -85,6 +105,8 @@ __all__ = [
     "Scaling",
     "Score",
     "SemiMarkov",
+    "Shaking",
+    "Surface",
     "Waits",
     "alarm_curves",
     "b_change",
@@ -94,15 +116,19 @@ __all__ = [
     "correlation_dimension",
     "correlation_integral",
     "cumulative_a",
+    "deterministic_hazard",
+    "disaggregate",
     "dispersion_test",
     "etas",
     "fit_waits",
     "fixed_depths",
     "forecast",
     "gardner_knopoff",
+    "ground_motion_model",
     "gumbel1",
     "gumbel3",
     "gutenberg_richter",
+    "hazard_curves",
     "independence_test",
     "kasap_gurlen",
     "kijko_sellevoll",
@@ -125,6 +151,7 @@ __all__ = [
     "recording_gaps",
     "ripi",
     "scale_changes",
+    "scenario_motion",
     "score",
     "seismic_moment",
     "semi_markov",

@@ -16,6 +16,8 @@ class Blank(IntEnum):
     NO_VARIANCE = 7
     NO_RANGE = 8
     NOT_RECORDED = 9
+    NO_VS30 = 10
+    OUT_OF_REACH = 11
 
     @property
     def reason(self) -> str:
@@ -33,4 +35,6 @@ _REASONS = {
     Blank.NO_VARIANCE: "the counts do not vary",
     Blank.NO_RANGE: "no range of distances has enough pairs without having most",
     Blank.NOT_RECORDED: "the network recorded less than half of the window",
+    Blank.NO_VS30: "outside the Vs30 layer",
+    Blank.OUT_OF_REACH: "beyond the distances or the levels of shaking that are computed",
 }

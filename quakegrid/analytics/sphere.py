@@ -33,7 +33,7 @@ class LocalPlane(NamedTuple):
 
     @classmethod
     def around(cls, lon: ArrayLike, lat: ArrayLike) -> "LocalPlane":
-        x, y, z = unit_vectors(np.atleast_1d(lon), np.atleast_1d(lat)).mean(axis=0)
+        x, y, z = unit_vectors(np.ravel(lon), np.ravel(lat)).mean(axis=0)
         lam, phi = math.atan2(y, x), math.atan2(z, math.hypot(x, y))
         up = unit_vectors(np.degrees([lam]), np.degrees([phi]))[0]
         east = np.array([-math.sin(lam), math.cos(lam), 0])

@@ -36,12 +36,15 @@ class Basemap:
         return [*self.graticule, *self.above, *self.beneath]
 
 
+def land(bounds: Sequence[float]) -> shapely.Geometry:
+    return _areas(_WITH_WATER_INSIDE, bounds).difference(_areas(_LAKES, bounds))
+
+
 def around(run: Run) -> Basemap:
     frame = shapely.box(*run.bounds)
     # Wider than the frame, so that its edges are not taken for coasts.
     wider = frame.buffer(0.1, join_style="mitre").bounds
-    land, lakes = (_areas(levels, wider) for levels in (_WITH_WATER_INSIDE, _LAKES))
-    land = land.difference(lakes)
+    dry = land(wider)
     borders = shapely.MultiLineString(list(_shapes("countries", ("-1",), wider)))
     lines, labels = _graticule(run.bounds)
     length, bar = _scale_bar(run.bounds)
@@ -75,12 +78,12 @@ def around(run: Run) -> Basemap:
             cut(
                 "coasts",
                 "MultiLineString",
-                land.boundary or shapely.MultiLineString(),
+                dry.boundary or shapely.MultiLineString(),
                 Symbol(stroke="#111111", width_mm=0.25),
             ),
         ],
         beneath=[
-            cut("land", "MultiPolygon", land, Symbol(stroke=None, fill=LAND)),
+            cut("land", "MultiPolygon", dry, Symbol(stroke=None, fill=LAND)),
             cut("sea", "MultiPolygon", frame, Symbol(stroke=None, fill=SEA)),
         ],
     )

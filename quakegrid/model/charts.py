@@ -8,12 +8,15 @@ from typing import Literal
 class Mark:
     """A column drawn against the chart's x. Rows where it is null are left out.
 
-    `other` is the upper edge of a `band`, the right end of `spans`, the value of `cells`, and the
+    `other` is the upper edge of a `band`, the right end of `spans`, the value of `cells`
+    and `bubbles`, and the
     text beside `points`. `error` is a column of standard errors: bars on points, and a band
     around a line.
     """
 
-    kind: Literal["line", "dashed", "steps", "spans", "points", "circles", "band", "cells"]
+    kind: Literal[
+        "line", "dashed", "steps", "spans", "points", "circles", "bubbles", "band", "cells"
+    ]
     y: str
     label: str = ""
     other: str | None = None

@@ -120,7 +120,8 @@ class Raster(Result):
 
     The first band is the value, and the second says best how far to trust it; or the first
     `series` bands are values of one kind. `zone` is None for a raster of the whole region. The
-    QGIS project opens on the last raster that is `visible`. `overlays` names the layers that the
+    QGIS project opens on the last raster that is `visible`, and the report shows those that are
+    `reported`. `overlays` names the layers that the
     report draws on it, in place of the usual ones. A number of earthquakes may have a `split`.
     """
 
@@ -130,6 +131,7 @@ class Raster(Result):
     zone: str | None = None
     series: int = 0
     visible: bool = False
+    reported: bool = True
     overlays: tuple[str, ...] | None = None
     split: MagnitudeSplit | None = None
 
@@ -142,7 +144,7 @@ class Raster(Result):
 class Table(Result):
     """Rows with described columns.
 
-    The report draws `charts`, and prints the `printed` columns of the rows that `printed_where` fits.
+    Of the rows that `printed_where` fits, the report draws `charts` and prints the `printed` columns.
     """
 
     fields: tuple[Field, ...]

@@ -11,7 +11,7 @@ SIMULATED = "SIMULATED DATA: these are not real earthquakes."
 
 @dataclass(frozen=True, kw_only=True)
 class Input:
-    """A file that a run read. `role` is catalog, zones or faults."""
+    """A file that a run read. `role` is what for: catalog, zones, faults, vs30 and so on."""
 
     role: str
     file: str

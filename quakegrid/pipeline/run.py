@@ -16,10 +16,12 @@ from quakegrid.db.connection import server_versions, writing
 from quakegrid.db.runs import store_run
 from quakegrid.model import Bounds
 from quakegrid.model.run import Run
+from quakegrid.model.sources import notes_of
 from quakegrid.pipeline.diagnosis import diagnose
-from quakegrid.pipeline.inputs import Inputs
+from quakegrid.pipeline.inputs import Inputs, record
 from quakegrid.pipeline.scope import Scope
 from quakegrid.pipeline.selecting import select_events
+from quakegrid.pipeline.shelf import Shelf
 from quakegrid.pipeline.step import Context
 from quakegrid.pipeline.study.defaults import with_limits
 from quakegrid.pipeline.study.file import StudyFile
@@ -66,11 +68,16 @@ def compute(
     with file.blame("decluster"):
         clusters = study.decluster.clusters(scope.events)
     diagnosis = diagnose(scope, clusters.is_mainshock, dict(study.completeness.periods))
-    context = Context.of(scope, clusters=clusters, diagnosis=diagnosis, executor=executor)
+    context = Context.of(
+        scope, clusters=clusters, diagnosis=diagnosis, executor=executor, shelf=Shelf(file.folder)
+    )
     for key, step in study.steps():
         with file.blame(key):
             context.earlier[key] = step.compute(context)
     outputs = list(context.earlier.values())
+    later_notes = list(notes_of([source for _, source, _ in context.shelf.kept]))
+    for note in later_notes:
+        log.info("%s", note)
     run = Run(
         study=study.name,
         simulated=inputs.catalog.simulated,
@@ -79,8 +86,8 @@ def compute(
         findings=tuple(finding for output in outputs for finding in output.findings),
         seed=study.seed,
         settings=study.model_dump(mode="json", exclude_none=True),
-        inputs=tuple(inputs.records()),
-        notes=notes,
+        inputs=(*inputs.records(), *(record(*each) for each in context.shelf.kept)),
+        notes=(*notes, *later_notes),
         versions={name: version(name) for name in _PACKAGES}
         | {"python": platform.python_version()}
         | versions,

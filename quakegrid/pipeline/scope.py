@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from quakegrid.model import Catalog, Fault
+from quakegrid.model import Catalog, Fault, Zone
 from quakegrid.model.conventions import Flags, years_between
 from quakegrid.pipeline.areas import Area
 
@@ -18,7 +18,7 @@ class Scope:
     """`record` holds the period's events of every magnitude, and `selected` marks the study's.
 
     `scales` names each selected event's magnitude scale. `afterwards` holds the catalog's events
-    from the end of the period on.
+    from the end of the period on. `whole_zones` are the layer's, uncut by the region.
     """
 
     record: Catalog
@@ -32,6 +32,7 @@ class Scope:
     blasts_removed: bool
     region: Area
     zones: Sequence[Area]
+    whole_zones: Sequence[Zone]
     faults: Sequence[Fault]
     seed: int
 

@@ -1,5 +1,6 @@
 """What the sections of a study file share."""
 
+from collections.abc import Callable
 from datetime import UTC, date, datetime
 from os import PathLike
 from typing import Annotated, Any
@@ -7,6 +8,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import PydanticCustomError
 
+from quakegrid.errors import InputError
 from quakegrid.model.conventions import BINS_PER_MAGNITUDE, magnitude_bins
 from quakegrid.model.text import nearest
 
@@ -65,6 +67,18 @@ def _ascending(values: tuple[float, ...]) -> tuple[float, ...]:
     return tuple(sorted(set(values)))
 
 
+def checked(check: Callable[[Any], Any]) -> AfterValidator:
+    """Lets a check that raises InputError be reported at its key."""
+
+    def validate(value: Any) -> Any:
+        try:
+            return check(value)
+        except InputError as error:
+            raise ValueError(str(error)) from None
+
+    return AfterValidator(validate)
+
+
 def _file_alone(given: Any) -> Any:
     return {"file": given} if isinstance(given, str) else given
 
@@ -73,6 +87,9 @@ AnyPath = str | PathLike[str]
 Box = Annotated[tuple[float, float, float, float], AfterValidator(_in_order)]
 Moment = Annotated[datetime, BeforeValidator(_in_utc)]
 Magnitude = Annotated[float, Field(ge=-5, le=10, strict=True), AfterValidator(_on_a_bin)]
+Longitude = Annotated[float, Field(ge=-180, le=180)]
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Rake = Annotated[float, Field(ge=-180, le=180, strict=True)]
 Positive = Annotated[float, Field(gt=0, le=1e6, strict=True)]
 NotNegative = Annotated[float, Field(ge=0, le=1e6, strict=True)]
 Count = Annotated[int, Field(ge=1, le=10**7, strict=True)]

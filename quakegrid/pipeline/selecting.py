@@ -86,6 +86,7 @@ def select_events(
         max_depth_km=criteria.max_depth_km,
         region=whole,
         zones=zones,
+        whole_zones=inputs.zones.features if inputs.zones else (),
         faults=[each for each in inputs.faults.features if not each.is_duplicate]
         if inputs.faults
         else (),

@@ -13,6 +13,7 @@ from quakegrid.pipeline.areas import Area
 from quakegrid.pipeline.diagnosis import Diagnosis
 from quakegrid.pipeline.scope import Scope
 from quakegrid.pipeline.section import Section
+from quakegrid.pipeline.shelf import Shelf
 
 T = TypeVar("T")
 
@@ -44,6 +45,7 @@ class Context(Scope):
     clusters: Clusters
     diagnosis: Diagnosis
     executor: Executor
+    shelf: Shelf
     earlier: dict[str, Output] = field(default_factory=dict)
 
     @classmethod
@@ -60,7 +62,8 @@ class Context(Scope):
 
     def completeness(self, area: Area) -> Completeness:
         """Of the selected events."""
-        return self.diagnosis.completeness[area.name].at_least(self.min_magnitude)
+        histories = self.diagnosis.completeness
+        return histories.get(area.name, histories[self.region.name]).at_least(self.min_magnitude)
 
     def complete_mainshocks(self, area: Area) -> Record:
         main = area.members[self.clusters.is_mainshock[area.members]]

@@ -15,6 +15,8 @@ Size = Literal[
 ]
 Mechanism = Literal["strike-slip", "reverse", "normal", "all"]
 
+SHEAR_MODULUS_PA = 3e10
+
 # Their tables 2A and 2B, by mechanism: intercept, slope and σ of log size on M, then of M on log size.
 _RELATIONS = {
     "surface_length": (

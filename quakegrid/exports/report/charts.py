@@ -193,6 +193,16 @@ def _mark(
         axes.fill_between(
             x, y, rows[mark.other or mark.y].to_numpy(), alpha=0.18, linewidth=0, **look
         )
+    elif mark.kind == "bubbles":
+        axes.scatter(
+            x,
+            y,
+            2500 * scale**4 * rows[mark.other or mark.y].to_numpy(),
+            alpha=0.6,
+            linewidths=0,
+            **look,
+        )
+        axes.margins(0.08, 0.12)
     elif mark.kind == "spans":
         axes.hlines(y, x, rows[mark.other or x_name].to_numpy(), linewidth=2.2 * scale, **look)
     elif mark.kind in ("points", "circles"):

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,13 @@ class _Chapter:
     title: str
     blocks: list[_Block] = field(default_factory=list)
 
+    def add(self, block: _Block) -> None:
+        """A map always shows its first caution. Any other is shown once in a chapter."""
+        said = {caution for each in self.blocks for caution in each.result.cautions}
+        own, always = block.result.cautions, int(isinstance(block.result, Raster))
+        cautions = (*own[:always], *(each for each in own[always:] if each not in said))
+        self.blocks.append(replace(block, result=replace(block.result, cautions=cautions)))
+
 
 def write_report(
     path: Path, run: Run, results: Sequence[Result], base: basemap.Basemap, progress: Progress
@@ -47,7 +54,7 @@ def write_report(
         overview = Picture(atlas.overview())
         for done, result in enumerate(shown, 1):
             block = _block(result, atlas)
-            chapters.setdefault(result.group, _Chapter(result.group)).blocks.append(block)
+            chapters.setdefault(result.group, _Chapter(result.group)).add(block)
             progress("Report", done, len(shown))
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
@@ -69,7 +76,7 @@ def write_report(
 
 def _is_shown(result: Result) -> bool:
     if isinstance(result, Raster):
-        return result.zone is None
+        return result.zone is None and result.reported
     return isinstance(result, Table) and bool(
         result.printed or ((result.charts or _is_mapped(result)) and result.data.height)
     )
@@ -86,16 +93,14 @@ def _block(result: Result, atlas: Atlas) -> _Block:
         figure = atlas.of_series(result) if result.series else atlas.of_raster(result)
         return _Block(result, images=[("", Picture(figure))], remark=_blanks(result))
     assert isinstance(result, Table)
-    images = [(heading, Picture(figure)) for heading, figure in charts.figures(result, atlas.run)]
+    fits = (pl.col(name).eq(value).fill_null(True) for name, value in result.printed_where.items())
+    data = result.data.filter(True, *fits)
+    images = [
+        (heading, Picture(figure))
+        for heading, figure in charts.figures(replace(result, data=data), atlas.run)
+    ]
     if isinstance(result, VectorLayer) and result.mapped:
         images.insert(0, ("", Picture(atlas.of_layer(result))))
-    data = result.data.filter(
-        True,
-        *(
-            pl.col(name).eq_missing(value) | pl.col(name).is_null()
-            for name, value in result.printed_where.items()
-        ),
-    )
     by_name = {each.name: each for each in result.fields}
     fields = [by_name[name] for name in result.printed if data[name].count()]
     if not fields:

@@ -16,6 +16,7 @@ from quakegrid.pipeline.steps.decluster import Decluster
 from quakegrid.pipeline.steps.forecast.ensemble import Forecast
 from quakegrid.pipeline.steps.forecast.ripi import Ripi
 from quakegrid.pipeline.steps.forecast.scores import Scores
+from quakegrid.pipeline.steps.hazard.hazard import Hazard
 from quakegrid.pipeline.steps.health import Health
 from quakegrid.pipeline.steps.magnitudes.b import B
 from quakegrid.pipeline.steps.rates.z import Z
@@ -82,6 +83,7 @@ class Study(Section):
     forecast: Forecast | None = None
     scores: Scores = Scores()
     recurrence: Recurrence | None = None
+    hazard: Hazard | None = None
 
     @property
     def forecast_start(self) -> datetime | None:

@@ -1,0 +1,1 @@
+"""Ground shaking: its models, its sources, and the hazard that they give."""

@@ -1,0 +1,1 @@
+"""The shaking hazard: its keys, its sources, and its maps and tables."""

@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+import rasterio
+import shapely
+
+from quakegrid import InputError
+from quakegrid.etl.hazard.motions import read_official_grid
+from quakegrid.etl.hazard.nrml import read_nrml
+from quakegrid.etl.hazard.shakemap import read_shakemap_rupture
+from quakegrid.etl.hazard.vs30 import read_vs30
+from tests import samples
+
+EVERYWHERE = shapely.box(-180, -90, 180, 90)
+
+
+def test_nrml_is_read_and_what_is_left_out_is_named(tmp_path):
+    (tmp_path / "m.xml").write_text(samples.NRML)
+    file = read_nrml(tmp_path / "m.xml", EVERYWHERE, 10)
+    point, fault = file.sources
+    assert point.annual_rate == pytest.approx(0.03) and point.magnitudes.magnitude.tolist() == [
+        5.5,
+        6,
+    ]
+    # The trace is where the plane would meet the ground, 4 km west of a top edge that is 4 km down at 45°.
+    assert fault.distances(np.array([28.0]), np.array([39.0]))["rjb"] == pytest.approx(4, abs=0.01)
+    assert [name for name, _ in file.left_out] == ["slab"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("</nrml>", "", "line"),
+        ("<dip>45", "<dip>0", '"fault".*dip'),
+        ('bValue="1"', "", "no bValue"),
+        ('probability="1"/></nodal', 'probability="0.5"/></nodal', "sum to 1"),
+        ("0.02 0.01", "0.02 x", '"point"'),
+    ],
+)
+def test_damaged_nrml_is_refused_by_source(old, new, message, tmp_path):
+    (tmp_path / "m.xml").write_text(samples.NRML.replace(old, new))
+    with pytest.raises(InputError, match=f"m.xml.*{message}"):
+        read_nrml(tmp_path / "m.xml", EVERYWHERE, 10)
+
+
+def test_real_source_models_and_ruptures_are_read(reference):
+    files = [
+        read_nrml(path, EVERYWHERE, 50) for path in sorted((reference / "data/zones").glob("*.xml"))
+    ]
+    assert [len(each.sources) + len(each.left_out) for each in files] == [375, 44, 110]
+    ruptures = {
+        path.stem[:8]: read_shakemap_rupture(path)
+        for path in (reference / "data/ruptures/usgs_shakemap").iterdir()
+    }
+    assert len(ruptures) == 8 and len(ruptures["20230206"].surface.rectangles.top) == 17
+    van = ruptures["20111023"].surface.rectangles
+    assert (van.strike[0], van.dip[0]) == pytest.approx((-124, 55), abs=2)
+
+
+def test_vs30_from_a_projected_raster(tmp_path):
+    where = rasterio.Affine(50_000, 0, 500_000, 0, -50_000, 4_400_000)
+    with rasterio.open(
+        tmp_path / "v.tif",
+        "w",
+        width=2,
+        height=1,
+        count=1,
+        dtype="int16",
+        crs=32635,
+        transform=where,
+        nodata=0,
+    ) as file:
+        file.write(np.array([[[300, 0]]], "int16"))
+    np.testing.assert_array_equal(
+        read_vs30(tmp_path / "v.tif").at(np.array([27.2, 27.9, 26]), np.full(3, 39.5)),
+        [300, np.nan, np.nan],
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("lon,lat,vs30\n27.5,39,300\n", "utf-8"),
+        ("Zemin\r\nENLEM;Boylam;VS30\r\n39;27,5;300\r\n\r\n", "utf-16"),
+    ],
+)
+def test_vs30_from_points(text, encoding, tmp_path):
+    (tmp_path / "v.csv").write_bytes(text.encode(encoding))
+    np.testing.assert_array_equal(
+        read_vs30(tmp_path / "v.csv").at(np.array([27.6, 28]), np.full(2, 39)), [300, np.nan]
+    )
+
+
+def test_a_bad_value_is_refused_by_line(tmp_path):
+    (tmp_path / "v.csv").write_text("lon,lat,vs30\n27,39,300\n28,39,0.4\n")
+    with pytest.raises(InputError, match=r'v.csv, line 3: "vs30" is 0.4'):
+        read_vs30(tmp_path / "v.csv")
+
+
+def test_afads_columns_are_matched_by_name_and_rise_with_the_return_period(reference):
+    values = read_official_grid(reference / "data/hazard/AFAD_TDTH_parametre.csv").values
+    assert len(values) == 16 and all(
+        (values[f"{each}_2475"] > values[f"{each}_43"]).all()
+        for each in ("pga", "pgv", "sa0p2", "sa1p0")
+    )

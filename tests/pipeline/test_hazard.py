@@ -1,0 +1,143 @@
+import json
+
+import numpy as np
+import polars as pl
+import pyogrio
+import pytest
+import shapely
+
+from quakegrid import InputError
+from quakegrid.pipeline import run_study
+from tests import samples
+
+ZONES = {"all of it": shapely.box(27, 38, 29, 40), "inner": shapely.box(27.2, 38.2, 28.2, 39.2)}
+
+
+def run(folder, database, keys):
+    study = samples.write_study(
+        folder, f"{samples.BARE}[hazard]\nreturn_periods = [475]\n{keys}", zones=ZONES
+    )
+    samples.write_geojson(
+        folder / "zones.geojson",
+        [({"name": name, "a": 4, "b": 1, "mmax": 7}, shape) for name, shape in ZONES.items()],
+    )
+    faults = [
+        ({"name": "Long fault", "slip_rate": 5.0}, [(27.2, 39), (28.5, 39.2)]),
+        ({"name": "Unmeasured", "slip_rate": None}, [(27.2, 39.8), (28, 39.8)]),
+    ]
+    samples.write_geojson(
+        folder / "faults.geojson", [(about, shapely.LineString(line)) for about, line in faults]
+    )
+    (folder / "model.xml").write_text(samples.NRML)
+    (folder / "vs30.csv").write_text("lon,lat,vs30\n27.5,38.5,250\n27.5,39.5,900\n")
+    return run_study(study, out=folder / "out", database=database).folder
+
+
+def layer(out, name):
+    meta, _, _, columns = pyogrio.raw.read(out / "sample.gpkg", layer=name)
+    return pl.DataFrame(
+        {key: each.tolist() for key, each in zip(meta["fields"], columns, strict=True)}
+    )
+
+
+@pytest.fixture(scope="module")
+def out(new_database, tmp_path_factory):
+    keys = """sources = { zones = 0.2, faults_and_smoothed = 0.2, smoothed = 0.2, attributes = 0.2, "model.xml" = 0.2 }
+    vs30 = { file = "vs30.csv", max_distance_km = 70 }
+    sites = [{ name = "<Town>", lon = 27.55, lat = 38.55 }]
+    scenarios = [{ name = "Big one", fault = "long FAULT" }]"""
+    with new_database() as url:
+        return run(tmp_path_factory.mktemp("hazard"), url, keys)
+
+
+def test_no_earthquake_is_counted_twice(out):
+    rates = dict(
+        samples.table(out, "hazard_source_models").select("source_model", "rate_m5").rows()
+    )
+    assert rates["zones"] == pytest.approx(rates["smoothed"], rel=0.1)
+    assert rates["attributes"] == pytest.approx(0.099 * 1.75, rel=0.01)
+    near = layer(out, "hazard_areas").filter(pl.col("source").str.ends_with("near faults"))
+    assert near.height == 2 and near["rate_m6"].sum() == 0
+
+
+def test_a_fault_has_the_rate_that_its_slip_allows(out):
+    (fault,) = layer(out, "hazard_faults").filter(source="Long fault").rows(named=True)
+    # 114 by 15 km at 5 mm a year is one M 7.3 in 390 years, if all of it went into those.
+    assert fault["mmax"] == pytest.approx(7.5, abs=0.1) and 0.6 / 390 < fault["rate_m7"] < 1 / 390
+    assert samples.table(out, "hazard_left_out")["source"].to_list() == ["Unmeasured", "slab"]
+
+
+def test_map_site_and_bands_agree(out):
+    bands = samples.bands(out / "rasters/pga_475.tif")
+    value = bands["pga_475"][14, 5]
+    assert layer(out, "hazard_sites")["motion"][0] == pytest.approx(value, rel=1e-5)
+    assert samples.table(out, "uniform_hazard_spectra")["motion"][0] == pytest.approx(
+        value, rel=1e-5
+    )
+    assert bands["fractile_16"][14, 5] < value < 1.2 * bands["fractile_84"][14, 5]
+    _, _, outlines, (low, high) = pyogrio.raw.read(out / "sample.gpkg", layer="pga_475_bands")
+    (inside,) = np.flatnonzero(shapely.contains_xy(shapely.from_wkb(outlines), 27.55, 38.55))
+    assert low[inside] < value <= high[inside]
+    assert samples.table(out, "disaggregation")["share"].sum() == pytest.approx(1, abs=0.01)
+
+
+def test_cells_outside_the_vs30_layer_are_blank_with_the_reason(out):
+    for name in ("pga_475", "pga_deterministic", "scenario_bigone_pga"):
+        bands = samples.bands(out / f"rasters/{name}.tif")
+        assert (
+            np.isnan(bands[name][:, -1]).all()
+            and (bands["blank_reason"][:, -1] == 10).all()
+            and np.isfinite(bands[name][:, 5]).all()
+        )
+        assert b"does not replace the official" in (out / f"rasters/{name}.tif").read_bytes()
+
+
+def test_further_files_are_recorded(out):
+    assert {"vs30", "sources"} <= {
+        each["role"] for each in json.loads((out / "run.json").read_text("utf-8"))["inputs"]
+    }
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("sources = { zones = 0.5, smoothed = 0.4 }", "hazard.sources: The weights sum to 0.9"),
+        ("ground_motion = { akkar2014 = 2 }", "hazard.ground_motion: The weights sum to 2"),
+        ("ground_motion = { akar = 1 }", 'no ground-motion model "akar"'),
+        ('measures = ["SA(3)"]', r"akkar_cagnan2010 has no SA\(3.0\)"),
+        (
+            'vs30 = "vs30.csv"\nsites = [{ name = "Far", lon = 28.9, lat = 39 }]',
+            '"Far" is outside the Vs30 layer',
+        ),
+        ("bounds = [179, 0, -179, 1]", "cannot cross 180°"),
+        ('scenarios = [{ name = "a", fault = "Long falt" }]', 'Did you mean "Long fault"'),
+    ],
+)
+def test_bad_input_is_refused_by_name(keys, message, tmp_path, database):
+    with pytest.raises(InputError, match=message):
+        run(tmp_path, database, keys)
+
+
+def test_turkey_against_afads_map_and_the_2023_records(reference, database, tmp_path):
+    data, text = reference / "data", (reference / "studies/turkey-hazard.toml").read_text("utf-8")
+    text = (
+        text.partition("measures =")[0].replace('"../data', f'"{data.as_posix()}')
+        + f"""return_periods = [475]
+    official = '{data / "hazard/AFAD_TDTH_parametre.csv"}'
+    [[hazard.scenarios]]
+    name = "2023"
+    file = '{next(data.glob("ruptures/usgs_shakemap/2023*"))}'
+    stations = '{next(data.glob("vs30/stations*2023*"))}'
+    {samples.only()}"""
+    )
+    (tmp_path / "turkey.toml").write_text(text, "utf-8")
+    out = run_study(tmp_path / "turkey.toml", out=tmp_path, database=database).folder
+    agreement = (
+        samples.table(out, "official_comparison")
+        .select("correlation", "median_ratio", "share_within")
+        .row(0)
+    )
+    assert agreement == pytest.approx((0.92, 0.69, 0.59), abs=0.015)
+    assert samples.table(out, "scenario_fit").select("n_stations", "bias", "scatter").row(
+        0
+    ) == pytest.approx((90, 0.18, 0.85), abs=0.02)
