@@ -30,4 +30,4 @@ $(READY): pyproject.toml requirements.txt
 # Needs uv.
 pin:
 	uv pip compile --quiet --universal --generate-hashes --no-header --python-version 3.11 \
-		--extra dev pyproject.toml --output-file requirements.txt
+		--all-extras pyproject.toml --output-file requirements.txt

@@ -1,7 +1,16 @@
 """Seismicity statistics as plain functions on arrays. None needs a database or a file."""
 
 from quakegrid.analytics.blank import Blank
+from quakegrid.analytics.faults.budget import recurrence_years, seismic_slip_rate
+from quakegrid.analytics.faults.intensities import IntensityCentre, locate_by_intensity
+from quakegrid.analytics.faults.renewal import Cycle, combined_probability, transient_duration
 from quakegrid.analytics.faults.scaling import Scaling, seismic_moment
+from quakegrid.analytics.faults.stress import (
+    Coulomb,
+    SlipModel,
+    coulomb_stress,
+    optimal_coulomb_stress,
+)
 from quakegrid.analytics.forecast.ensemble import Forecast, forecast
 from quakegrid.analytics.forecast.ripi import Ripi, ripi
 from quakegrid.analytics.forecast.scoring import (
@@ -77,6 +86,8 @@ __all__ = [
     "Clusters",
     "Completeness",
     "CorrelationDimension",
+    "Coulomb",
+    "Cycle",
     "Deterministic",
     "Disaggregation",
     "Estimate",
@@ -88,6 +99,7 @@ __all__ = [
     "Gumbel",
     "GutenbergRichter",
     "HazardCurves",
+    "IntensityCentre",
     "KasapGurlen",
     "Line",
     "Lta",
@@ -106,15 +118,18 @@ __all__ = [
     "Score",
     "SemiMarkov",
     "Shaking",
+    "SlipModel",
     "Surface",
     "Waits",
     "alarm_curves",
     "b_change",
     "b_value",
     "chi_square",
+    "combined_probability",
     "completeness_history",
     "correlation_dimension",
     "correlation_integral",
+    "coulomb_stress",
     "cumulative_a",
     "deterministic_hazard",
     "disaggregate",
@@ -134,11 +149,13 @@ __all__ = [
     "kijko_sellevoll",
     "larger_aftershocks",
     "linking",
+    "locate_by_intensity",
     "lta",
     "markov_chain",
     "nearest_neighbour",
     "number_test",
     "omori",
+    "optimal_coulomb_stress",
     "orthogonal_regression",
     "paired_t_test",
     "poisson_counts_test",
@@ -149,14 +166,17 @@ __all__ = [
     "rate_steps",
     "reasenberg",
     "recording_gaps",
+    "recurrence_years",
     "ripi",
     "scale_changes",
     "scenario_motion",
     "score",
     "seismic_moment",
+    "seismic_slip_rate",
     "semi_markov",
     "smoothed_seismicity",
     "spatial_test",
+    "transient_duration",
     "window_clusters",
     "window_sizes",
 ]

@@ -44,6 +44,14 @@ class LocalPlane(NamedTuple):
         stretch = EARTH_RADIUS_KM / np.sinc(np.arctan2(np.hypot(east, north), up) / np.pi)
         return (east * stretch).reshape(np.shape(lon)), (north * stretch).reshape(np.shape(lon))
 
+    def north(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
+        """The direction of true north on the map, in degrees clockwise."""
+        return np.asarray(
+            np.degrees(
+                np.arctan2(*np.subtract(self.to_km(lon, np.add(lat, 1e-4)), self.to_km(lon, lat)))
+            )
+        )
+
     def to_degrees(self, east_km: ArrayLike, north_km: ArrayLike) -> tuple[Floats, Floats]:
         east, north = np.divide(east_km, EARTH_RADIUS_KM), np.divide(north_km, EARTH_RADIUS_KM)
         angle = np.hypot(east, north)

@@ -28,6 +28,7 @@ for command in (
     catalogs.load,
     catalogs.fetch,
     catalogs.convert,
+    catalogs.locate,
 ):
     app.command()(command)
 app.add_typer(database.app, name="db")

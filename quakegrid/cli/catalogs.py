@@ -143,3 +143,23 @@ def _print(loaded: "Loaded") -> None:
         f"The catalog {loaded.catalog} has {counted(loaded.events, 'event')}.",
         sep="\n",
     )
+
+
+def locate(
+    reports: Annotated[
+        Path, Argument(metavar="REPORTS", help="Columns: date, lon, lat, intensity.")
+    ],
+    out: Annotated[Path, Option(metavar="FILE.csv", help="The catalog to write.")],
+    confidence: Annotated[
+        float, Option(min=0.5, max=0.99, help="Of the regions and limits.")
+    ] = 0.95,
+) -> None:
+    """Locate and size historical earthquakes from reports of their intensity."""
+    from quakegrid.pipeline import locate_earthquakes
+
+    for row in locate_earthquakes(reports, out, confidence=confidence):
+        print(
+            "{time:.10}  {lon:.2f}°E {lat:.2f}°N  M {magnitude:.1f} ({size_low:.1f} to "
+            "{size_high:.1f})".format(**row)
+        )
+    print(f"Catalog: {out}\nRegions: {out.with_suffix('.regions.geojson')}")

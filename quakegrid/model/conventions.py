@@ -50,6 +50,12 @@ def years_between(start: Instant, end: Instant) -> float:
     return float((as_instant(end) - as_instant(start)) / DAY / DAYS_PER_YEAR)
 
 
+def decimal_year(time: datetime) -> float:
+    return time.year + (time - datetime(time.year, 1, 1)).total_seconds() / 86_400 / (
+        365 + calendar.isleap(time.year)
+    )
+
+
 def years_on(time: datetime, years: int) -> datetime:
     """The same date in another year, or the last of February."""
     last_day = calendar.monthrange(time.year + years, time.month)[1]

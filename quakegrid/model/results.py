@@ -151,6 +151,7 @@ class Table(Result):
     data: pl.DataFrame
     printed: tuple[str, ...] = ()
     printed_where: Mapping[str, bool | int | str] = field(default_factory=dict)
+    printed_rows: int = 200
     charts: tuple[Chart, ...] = ()
 
     @classmethod

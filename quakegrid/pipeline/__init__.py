@@ -8,6 +8,7 @@ from quakegrid.pipeline.catalog_jobs import (
     load_catalog,
     read_catalog,
 )
+from quakegrid.pipeline.historical import locate_earthquakes
 from quakegrid.pipeline.jobs import export_study, run_catalog, run_study
 from quakegrid.pipeline.run import Finished
 
@@ -19,6 +20,7 @@ __all__ = [
     "export_study",
     "fetch_catalog",
     "load_catalog",
+    "locate_earthquakes",
     "read_catalog",
     "run_catalog",
     "run_study",

@@ -89,6 +89,7 @@ Moment = Annotated[datetime, BeforeValidator(_in_utc)]
 Magnitude = Annotated[float, Field(ge=-5, le=10, strict=True), AfterValidator(_on_a_bin)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
+Dip = Annotated[float, Field(gt=0, le=90, strict=True)]
 Rake = Annotated[float, Field(ge=-180, le=180, strict=True)]
 Positive = Annotated[float, Field(gt=0, le=1e6, strict=True)]
 NotNegative = Annotated[float, Field(ge=0, le=1e6, strict=True)]
@@ -99,3 +100,11 @@ ASCENDING = AfterValidator(_ascending)
 Exposures = Annotated[tuple[Annotated[int, Field(ge=1, le=100_000)], ...], ASCENDING]
 OR_FILE_ALONE = BeforeValidator(_file_alone)
 """Lets `"zones.gpkg"` stand for `{ file = "zones.gpkg" }`."""
+
+
+class Layer(Section):
+    file: str
+    name: str | None = None
+    layer: str | None = None
+    crs: str | None = None
+    credit: str = ""

@@ -16,6 +16,7 @@ from quakegrid.analytics.hazard.ground_motion import (
     check_weights,
     ground_motion_model,
 )
+from quakegrid.analytics.hazard.ruptures import Ruptures
 from quakegrid.analytics.hazard.sources import SeismicSource
 from quakegrid.analytics.parallel import Executor, Task
 from quakegrid.analytics.sphere import unit_vectors
@@ -101,6 +102,14 @@ class HazardCurves:
     def branch_motions(self, return_period_years: float) -> Floats:
         return _level_at(self.levels, self.rates, 1 / return_period_years)
 
+    def spread(self, return_period_years: float) -> Floats:
+        """The standard deviation of the branches' motions. One branch has none, and gives NaN."""
+        motions = self.branch_motions(return_period_years)
+        variance = np.average(
+            (motions - np.average(motions, 0, self.weights)) ** 2, 0, self.weights
+        )
+        return np.asarray(np.sqrt(variance) if len(motions) > 1 else variance * np.nan)
+
     def fractile(self, values: Floats, share: float) -> Floats:
         """Of values by branch, such as `rates` or `branch_motions`."""
         return np.asarray(
@@ -121,7 +130,7 @@ def _level_at(levels: Floats, rates: Floats, rate: float) -> Floats:
 
 
 def hazard_curves(
-    sources: Sequence[tuple[Sequence[SeismicSource], float]],
+    sources: Sequence[tuple[Sequence[SeismicSource | Ruptures], float]],
     shaking: Shaking,
     lon: ArrayLike,
     lat: ArrayLike,
@@ -143,7 +152,14 @@ def hazard_curves(
     lon, lat = arrays.epicentres(lon, lat)
     check_weights({str(number): weight for number, (_, weight) in enumerate(sources)})
     executor, sites = executor or Executor(), unit_vectors(lon, lat)
-    ruptures = [[each.ruptures() for each in model if each.annual_rate > 0] for model, _ in sources]
+    ruptures = [
+        [
+            each if isinstance(each, Ruptures) else each.ruptures()
+            for each in model
+            if each.annual_rate > 0
+        ]
+        for model, _ in sources
+    ]
     kinds = exposure.kinds_of([each for model in ruptures for each in model])
     packed = [exposure.pack(model, kinds) for model in ruptures]
     vs30 = np.broadcast_to(np.asarray(vs30, np.float64), lon.shape)

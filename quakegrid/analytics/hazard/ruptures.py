@@ -147,6 +147,10 @@ class Ruptures:
     first: Integers
     rectangles: Rectangles
 
+    @property
+    def annual_rate(self) -> float:
+        return float(self.rate.sum() * self.share.sum())
+
 
 @kernel
 def squared_distances(

@@ -16,8 +16,8 @@ from quakegrid.analytics.sphere import LocalPlane
 from quakegrid.errors import InputError
 from quakegrid.model.conventions import KM_PER_DEGREE, Flags, Floats
 
-AreaScaling = Literal["wells-coppersmith", "peer", "point"]
-"""A rupture's area: by Wells and Coppersmith, 10^(M − 4) km², or none."""
+AreaScaling = Literal["wells-coppersmith", "peer", "point", "whole"]
+"""A rupture's area: by Wells and Coppersmith, 10^(M − 4) km², none, or the whole of a fault."""
 
 _TRACE_TOLERANCE_DEGREES = 0.003
 
@@ -62,12 +62,10 @@ class _Source:
     ) -> tuple[Floats, Floats]:
         if self.scaling == "wells-coppersmith":
             area = Scaling("area", mechanism_of(rake)).size(magnitude)
+        elif self.scaling == "peer":
+            area = 10 ** (magnitude - 4.0)
         else:
-            area = (
-                10 ** (magnitude - 4.0)
-                if self.scaling == "peer"
-                else np.full(np.shape(magnitude), 1e-6)
-            )
+            area = np.full(np.shape(magnitude), 1e-6 if self.scaling == "point" else 1e7)
         widest = (self.bottom_km - self.top_km) / math.sin(math.radians(dip))
         width = np.minimum(np.maximum(np.sqrt(area / self.aspect), area / longest), widest)
         return np.minimum(area / width, longest), width

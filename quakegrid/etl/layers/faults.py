@@ -42,7 +42,7 @@ _CREDITS = {
 
 
 @dataclass(frozen=True)
-class _Feature:
+class Feature:
     vector: Vector
     number: int
 
@@ -94,9 +94,9 @@ def read_faults(
     `prefer` orders the catalogs of a file that holds the same faults from several.
     """
     vector = read_vector(path, layer=layer, crs=crs)
-    features = [_Feature(vector, number) for number in range(len(vector.geometry))]
+    features = [Feature(vector, number) for number in range(len(vector.geometry))]
     faults, doubles = marked(
-        [_fault(each, name, slip_rate) for each in features],
+        [fault_of(each, name, slip_rate) for each in features],
         [each.text("catalogname") for each in features],
         prefer,
     )
@@ -121,7 +121,7 @@ def read_faults(
     return LayerFile(vector.source(credit, notes), tuple(faults))
 
 
-def _fault(feature: _Feature, name: str | None, slip_rate: str | None) -> Fault:
+def fault_of(feature: Feature, name: str | None, slip_rate: str | None) -> Fault:
     names = (feature.text(usual, name) for usual in _NAME_FIELDS.split())
     slip = feature.value(_SLIP_FIELDS, 0, 300, slip_rate)
     parts = [
@@ -145,7 +145,7 @@ def _fault(feature: _Feature, name: str | None, slip_rate: str | None) -> Fault:
     )
 
 
-def _is_misaveraged(feature: _Feature) -> bool:
+def _is_misaveraged(feature: Feature) -> bool:
     """Whether the rake is the plain mean of limits on either side of 180°, as in (12, 180, -156)."""
     preferred, first, second = feature.values("rake averagerake")
     if preferred is None or first is None or second is None:
@@ -153,7 +153,7 @@ def _is_misaveraged(feature: _Feature) -> bool:
     return abs(first - second) > 180 and abs(preferred - (first + second) / 2) <= 1
 
 
-def _trace(feature: _Feature) -> shapely.MultiLineString:
+def _trace(feature: Feature) -> shapely.MultiLineString:
     geometry, fail = feature.vector.geometry[feature.number], feature.vector.error
     if geometry is None or geometry.is_empty:
         raise fail("the fault has no geometry. Draw it or delete it.", feature.number)

@@ -161,6 +161,9 @@ def _plain_scale(band: Band) -> ColourScale:
     spread = float(np.ptp(known) or np.abs(known).max() or 1)
     if (known == 0).mean() > 0.5:
         return ColourScale("BuPu", 0, round_number(spread, up=True))
+    if known.min() > 0 and np.quantile(known, 0.98) > 30 * np.median(known):
+        return ColourScale.over_decades("BuPu", known)
+    spread = float(np.ptp(np.quantile(known, [0.02, 0.98]))) or spread
     return ColourScale.spanning("BuPu", known, step=10 ** math.floor(math.log10(spread / 4)))
 
 

@@ -18,7 +18,6 @@ from quakegrid.exports.report.maps import Atlas
 from quakegrid.model import Field, Raster, Result, Table, VectorLayer
 from quakegrid.model.run import SIMULATED, Run
 
-_MOST_ROWS = 200
 _WHY_BLANK = "blank_reason"
 
 
@@ -105,7 +104,7 @@ def _block(result: Result, atlas: Atlas) -> _Block:
     fields = [by_name[name] for name in result.printed if data[name].count()]
     if not fields:
         return _Block(result, images)
-    values = data.select(each.name for each in fields).head(_MOST_ROWS).rows()
+    values = data.select(each.name for each in fields).head(result.printed_rows).rows()
     rows = [[_cell(value, each) for value, each in zip(row, fields, strict=True)] for row in values]
     remarks = []
     if fields[-1].name in (_WHY_BLANK, "flag"):
@@ -114,7 +113,7 @@ def _block(result: Result, atlas: Atlas) -> _Block:
         remarks = [f"({number}) {reason}." for number, reason in enumerate(reasons, 1)]
         for row in rows:
             row[-1] = row[-1] and f"({reasons.index(row[-1]) + 1})"
-    if (more := data.height - _MOST_ROWS) > 0:
+    if (more := data.height - result.printed_rows) > 0:
         remarks.append(f"The GeoPackage has {more:,} more rows.")
     return _Block(result, images, fields=fields, rows=rows, remark=" ".join(remarks))
 
@@ -141,8 +140,11 @@ def _cell(value: Any, column: Field) -> str:
     if isinstance(value, float):
         # A small number must not be printed as zero.
         small = 0 < abs(value) < 0.5 * 10**-column.decimals and column.decimals > 1
-        return (f"{value:.1g}" if small else f"{value:z,.{column.decimals}f}").replace("-", "−")
-    return f"{value:,}" if isinstance(value, int) else str(value)
+        commas = "," * (abs(value) >= 10_000)
+        return (f"{value:.1g}" if small else f"{value:z{commas}.{column.decimals}f}").replace(
+            "-", "−"
+        )
+    return f"{value:,}" if isinstance(value, int) and abs(value) >= 10_000 else str(value)
 
 
 def _settings(section: Any) -> str:

@@ -7,12 +7,15 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from quakegrid.model.text import moment
-from quakegrid.pipeline.section import OR_FILE_ALONE, Box, Magnitude, Moment, Name, Section
+from quakegrid.pipeline.section import OR_FILE_ALONE, Box, Layer, Magnitude, Moment, Name, Section
 from quakegrid.pipeline.step import Step
 from quakegrid.pipeline.steps.aftershocks import Aftershocks
 from quakegrid.pipeline.steps.completeness import CompletenessSection
 from quakegrid.pipeline.steps.dc import Dc
 from quakegrid.pipeline.steps.decluster import Decluster
+from quakegrid.pipeline.steps.faults.coulomb import Coulomb
+from quakegrid.pipeline.steps.faults.renewal import Renewal
+from quakegrid.pipeline.steps.faults.slip_budget import SlipBudget
 from quakegrid.pipeline.steps.forecast.ensemble import Forecast
 from quakegrid.pipeline.steps.forecast.ripi import Ripi
 from quakegrid.pipeline.steps.forecast.scores import Scores
@@ -22,14 +25,6 @@ from quakegrid.pipeline.steps.magnitudes.b import B
 from quakegrid.pipeline.steps.rates.z import Z
 from quakegrid.pipeline.steps.recurrence.recurrence import Recurrence
 from quakegrid.pipeline.study.catalog import CatalogSection
-
-
-class Layer(Section):
-    file: str
-    name: str | None = None
-    layer: str | None = None
-    crs: str | None = None
-    credit: str = ""
 
 
 class FaultLayer(Layer):
@@ -83,6 +78,9 @@ class Study(Section):
     forecast: Forecast | None = None
     scores: Scores = Scores()
     recurrence: Recurrence | None = None
+    coulomb: Coulomb | None = None
+    renewal: Renewal | None = None
+    slip_budget: SlipBudget | None = None
     hazard: Hazard | None = None
 
     @property

@@ -16,6 +16,7 @@ from quakegrid.model.conventions import KM_PER_DEGREE
 from quakegrid.model.text import counted
 from quakegrid.pipeline.scope import Scope
 from quakegrid.pipeline.step import Context, Output
+from quakegrid.pipeline.steps.faults.renewal import Outlook
 from quakegrid.pipeline.steps.hazard import accounts, given_sources, maps
 from quakegrid.pipeline.steps.hazard.ground import Ground
 from quakegrid.pipeline.steps.hazard.keys import NOT_FOR_DESIGN, HazardKeys
@@ -23,6 +24,7 @@ from quakegrid.pipeline.steps.hazard.modelling import Modeller, SourceModel
 from quakegrid.pipeline.steps.hazard.official import check_overlap, official_results
 from quakegrid.pipeline.steps.hazard.scenarios import Earthquake, scenario_results
 from quakegrid.pipeline.steps.hazard.sites import Sites, site_results
+from quakegrid.pipeline.steps.hazard.time_dependent import time_dependent_maps
 
 _MOST_CELLS = 250_000
 _EDGE_KM = 100
@@ -97,6 +99,8 @@ class Hazard(HazardKeys):
             *rasters,
             *map(maps.contour_bands, rasters[: len(self.return_periods)]),
         ]
+        for outlook in context.offered(Outlook) if self.time_dependent else ():
+            results += time_dependent_maps(self, ground, weighted, outlook, context.executor)
         if controlling := self._controlling([(number, source) for number, _, source in numbered]):
             results += maps.deterministic(self, ground, controlling)
         results += site_results(self, sites, models, context.executor)

@@ -122,6 +122,7 @@ class HazardKeys(Step):
     deterministic: Literal["all", "faults", "none"] = "all"
     sites: Annotated[tuple[Site, ...], AfterValidator(_named_apart)] = ()
     scenarios: Annotated[tuple[Scenario, ...], AfterValidator(_named_apart)] = ()
+    time_dependent: bool = True
     official: str | None = None
 
     @property

@@ -28,11 +28,6 @@ def probabilistic(
         measure = Measure.of(name)
         for years in keys.return_periods:
             branches, is_first = found.branch_motions(years), name == keys.measures[0]
-            spread = (
-                np.sqrt(found.weights @ (branches - found.weights @ branches) ** 2)
-                if len(branches) > 1
-                else branches[0] * np.nan
-            )
             is_main = is_first and years == keys.main_period
             yield ground.raster(
                 [
@@ -52,7 +47,7 @@ def probabilistic(
                             "The standard deviation among the logic tree's branches",
                             measure,
                         ),
-                        spread,
+                        found.spread(years),
                     ),
                     *(
                         (

@@ -18,10 +18,10 @@ from quakegrid.analytics.recurrence.record import HALF_BIN, Record
 from quakegrid.errors import InputError
 from quakegrid.model import Grid
 from quakegrid.model.conventions import KM_PER_DEGREE, Flags, Floats
-from quakegrid.model.text import distinct
 from quakegrid.pipeline.areas import Area
 from quakegrid.pipeline.step import Context
-from quakegrid.pipeline.steps.hazard.fault_sources import MappedFault, planes_like
+from quakegrid.pipeline.steps.faults.mapped import MappedFault, mapped_faults
+from quakegrid.pipeline.steps.hazard.fault_sources import planes_like, why_not, with_rates
 from quakegrid.pipeline.steps.hazard.keys import HazardKeys
 
 ELSEWHERE = "(in no zone)"
@@ -58,13 +58,11 @@ class Modeller:
 
     @cached_property
     def faults(self) -> list[MappedFault]:
-        near = [
-            (n, each)
-            for n, each in enumerate(self.context.faults, 1)
-            if each.geometry.length and each.geometry.intersects(self.reach)
+        return [
+            each
+            for each in mapped_faults(self.context.faults)
+            if each.fault.geometry.intersects(self.reach)
         ]
-        names = distinct(each.name or f"fault {number}" for number, each in near)
-        return [MappedFault.of(each, name) for (_, each), name in zip(near, names, strict=True)]
 
     def zones(self) -> SourceModel:
         """Each zone's own rate. Its b is drawn toward the region's, the more so the fewer its events."""
@@ -90,10 +88,10 @@ class Modeller:
         keys, b = self.keys, float(self._regional.b.value)
         model = SourceModel("faults_and_smoothed" if with_faults else "smoothed", [])
         for each in self.faults if with_faults else ():
-            if reason := each.why_not(keys):
+            if reason := why_not(each, keys):
                 model.left_out.append((each.source.name, reason))
             else:
-                model.sources.append(each.with_rates(keys, b))
+                model.sources.append(with_rates(each, keys, b))
         faults, events = list(model.sources), self.context.events
         off_faults = ~near_any(faults, events.lon, events.lat, _NEAR_FAULT_KM)
         for part, share in zip(self._parts, self._smoothed_shares(), strict=True):

@@ -13,9 +13,9 @@ from quakegrid.errors import InputError
 from quakegrid.etl.hazard.motions import Stations, read_stations
 from quakegrid.etl.hazard.shakemap import read_shakemap_rupture
 from quakegrid.model import Chart, Field, Mark, Raster, Result, Symbol, Table, VectorLayer
-from quakegrid.model.text import fold, nearest
+from quakegrid.model.text import fold
 from quakegrid.pipeline.shelf import Shelf
-from quakegrid.pipeline.steps.hazard.fault_sources import MappedFault
+from quakegrid.pipeline.steps.faults.mapped import MappedFault, fault_named
 from quakegrid.pipeline.steps.hazard.ground import VS30, Ground, motion_field
 from quakegrid.pipeline.steps.hazard.keys import NOT_FOR_DESIGN, HazardKeys, Scenario
 from quakegrid.pipeline.steps.hazard.maps import SIGMA
@@ -78,7 +78,7 @@ class Earthquake:
             shelf.keep("rupture", file.source, len(file.surface.rectangles.top))
             surface, magnitude, rake = file.surface, file.magnitude, file.rake
         else:
-            chosen = _fault_named(keys.fault or "", faults)
+            chosen = fault_named(keys.fault or "", faults)
             surface, magnitude, rake = (
                 chosen.source.surface,
                 round(chosen.magnitude, 1),
@@ -97,20 +97,6 @@ class Earthquake:
             else ()
         )
         return cls(keys.name, surface, magnitude, rake or 0, stations, cautions)
-
-
-def _fault_named(name: str, faults: Sequence[MappedFault]) -> MappedFault:
-    """A name that repeats has a number after it, as in hazard_faults."""
-    names = [each.source.name for each in faults]
-    if found := [k for k, each in enumerate(names) if each == name] or [
-        k for k, each in enumerate(names) if fold(each) == fold(name)
-    ]:
-        return faults[found[0]]
-    guess = nearest(name, names)
-    raise InputError(
-        f'No fault within reach is named "{name}". '
-        + (f'Did you mean "{guess}"?' if guess else "Check [region] faults.")
-    )
 
 
 def scenario_results(

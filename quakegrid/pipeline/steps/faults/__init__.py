@@ -1,0 +1,1 @@
+"""Stress transfer, fault probabilities and the slip budget."""

@@ -1,0 +1,390 @@
+"""[renewal]: how likely each fault segment is to break, given its past and the stress put on it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Self, get_args
+
+import numpy as np
+import pydantic
+
+from quakegrid import analytics
+from quakegrid.analytics import Cycle
+from quakegrid.analytics.faults.renewal import Model
+from quakegrid.errors import InputError
+from quakegrid.etl.layers.segments import COMBINED, Segment, read_segments
+from quakegrid.model import Chart, Field, Mark, Symbol, Table, VectorLayer
+from quakegrid.model.conventions import Floats, decimal_year
+from quakegrid.model.text import fold, moment, nearest
+from quakegrid.pipeline.scope import Scope
+from quakegrid.pipeline.section import (
+    OR_FILE_ALONE,
+    Exposures,
+    Layer,
+    Moment,
+    Positive,
+    Section,
+    Trials,
+)
+from quakegrid.pipeline.step import Context, Output, Step
+from quakegrid.pipeline.steps.faults.mapped import MappedFault
+from quakegrid.pipeline.steps.faults.ruptures import StressHistory
+
+GROUP = "Fault probabilities"
+_MODELS: tuple[Model, ...] = get_args(Model)
+_USUAL_TRANSIENT_YEARS = 25
+_FAULT = Field("fault", "Fault", 'The segment\'s name; "combined" is any of them', "text")
+_MODEL = Field(
+    "model",
+    "Model",
+    "poisson, renewal, or interaction: renewal with the stress of other earthquakes",
+    "text",
+)
+_YEARS = Field("years", "Years", "The length of the period", "integer")
+_PROBABILITY = Field(
+    "probability",
+    "Probability",
+    "Of an earthquake in the period; the mean over the draws",
+    decimals=3,
+)
+_SD = Field("sd", "±", "Its standard deviation over the draws", decimals=3)
+_PROBABILITIES = (
+    _FAULT,
+    _MODEL,
+    _YEARS,
+    _PROBABILITY,
+    _SD,
+    Field("brownian", "Brownian", "With no sampling, by the Brownian passage time", decimals=4),
+    Field("lognormal", "Lognormal", "With no sampling, by the lognormal", decimals=4),
+)
+_SEGMENTS = (
+    _FAULT,
+    Field("magnitude", "Mw", "Of its earthquakes", decimals=1),
+    Field(
+        "mean_recurrence_years", "Mean time", "Between its earthquakes", unit="years", decimals=0
+    ),
+    Field("last_event_year", "Last event", "As a decimal year; blank if unknown", decimals=1),
+    Field(
+        "coulomb_bar",
+        "Stress",
+        "The Coulomb stress put on it since, averaged over its plane",
+        unit="bar",
+    ),
+    _YEARS,
+    replace(_PROBABILITY, description="Of an earthquake in the period, with interaction"),
+    _SD,
+    Field("assumed", "Assumed", "What its file does not give", "text"),
+)
+
+
+class StressStep(Section):
+    time: Moment
+    bar: dict[str, Annotated[float, pydantic.Field(ge=-1000, le=1000)]]
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """For the hazard: each segment, with the annual rates that match its Poisson and interaction
+    probabilities.
+    """
+
+    period: str
+    segments: Sequence[MappedFault]
+    poisson_rates: Floats
+    current_rates: Floats
+
+
+class Renewal(Step):
+    segments: Annotated[Layer, OR_FILE_ALONE]
+    start: Moment | None = None
+    years: Exposures = (1, 10, 30)
+    aperiodicity: Annotated[float, pydantic.Field(ge=0.05, le=2)] = 0.5
+    transient_years: Positive | None = None
+    triggering_delays_years: tuple[Positive, ...] = ()
+    stress_steps: tuple[StressStep, ...] = ()
+    draws: Trials = 1000
+    variation: Annotated[float, pydantic.Field(ge=0, le=0.5)] = 0.25
+
+    @pydantic.model_validator(mode="after")
+    def _one_transient(self) -> Self:
+        if self.transient_years and self.triggering_delays_years:
+            raise ValueError("give either transient_years or triggering_delays_years")
+        return self
+
+    def resolve(self, scope: Scope) -> Self:
+        usual = (
+            None if self.triggering_delays_years else self.transient_years or _USUAL_TRANSIENT_YEARS
+        )
+        return self.model_copy(update={"start": self.start or scope.end, "transient_years": usual})
+
+    def compute(self, context: Context) -> Output:
+        assert self.start
+        source, segments = read_segments(
+            context.shelf.path(self.segments.file), **self.segments.model_dump(exclude={"file"})
+        )
+        context.shelf.keep("segments", source, len(segments))
+        start, names = decimal_year(self.start), [each.name for each in segments]
+        mapped = [
+            replace(
+                found := MappedFault.of(each.fault, each.name),
+                magnitude=each.magnitude or round(found.magnitude, 1),
+            )
+            for each in segments
+        ]
+        transient, about_transient = self._transient()
+        cycles = [
+            self._cycle(segment, fault, steps, transient, start)
+            for segment, fault, steps in zip(
+                segments, mapped, self._steps(context, segments, mapped), strict=True
+            )
+        ]
+        rows = [
+            row
+            for model in _MODELS
+            for years in self.years
+            for row in self._rows(names, cycles, model, start, years, context.seed)
+        ]
+        rows.sort(key=lambda row: [*names, COMBINED].index(row["fault"]))
+        longest = {
+            (row["fault"], row["model"]): row for row in rows if row["years"] == self.years[-1]
+        }
+        period = f"{self.years[-1]} years from {moment(self.start)}"
+        cautions = (
+            "This is no prediction. It takes the segments as independent, and as not having "
+            "broken before the start.",
+            *(
+                ()
+                if any(each.steps for each in cycles)
+                else ("No stress is given, so interaction is the same as renewal.",)
+            ),
+        )
+        fields = _PROBABILITIES
+        chances = ", ".join(
+            f"{longest[COMBINED, model]['probability']:.0%} by {model}" for model in _MODELS
+        )
+        rates = (
+            -np.log1p(
+                -np.minimum([longest[name, model]["probability"] for name in names], 0.999999)
+            )
+            / self.years[-1]
+            for model in ("poisson", "interaction")
+        )
+        return Output(
+            results=[
+                VectorLayer.of_rows(
+                    _SEGMENTS,
+                    (
+                        longest[each.name, "interaction"] | _described(each, fault, cycle, start)
+                        for each, fault, cycle in zip(segments, mapped, cycles, strict=True)
+                    ),
+                    name="fault_segments",
+                    title=f"Chance of breaking in {period}",
+                    description=f"With interaction. {about_transient}",
+                    group=GROUP,
+                    cautions=cautions,
+                    geometry=np.array([each.fault.geometry for each in segments]),
+                    geometry_type="MultiLineString",
+                    mapped=True,
+                    printed=tuple(each.name for each in _SEGMENTS),
+                    symbol=Symbol.graded(
+                        "probability",
+                        "RdPu",
+                        (0, 0.05, 0.1, 0.2, 0.3, 0.5, 1),
+                        "{:.0%}",
+                        width_mm=1.2,
+                    ),
+                ),
+                Table.of_rows(
+                    fields,
+                    rows,
+                    name="fault_probabilities",
+                    title="Every model",
+                    description=f"From {moment(self.start)}.",
+                    group=GROUP,
+                    cautions=cautions,
+                    printed=tuple(each.name for each in fields),
+                ),
+                self._through_time(names, cycles, start, context.seed),
+            ],
+            findings=[f"The chance that a segment breaks in {period}: {chances}."],
+            offers=[Outlook(period, mapped, *rates)],
+        )
+
+    def _transient(self) -> tuple[float, str]:
+        if self.transient_years:
+            return self.transient_years, f"The transient lasts {self.transient_years:g} years."
+        value, low, high = map(float, analytics.transient_duration(self.triggering_delays_years))
+        return (
+            value,
+            f"The delays give a transient of {value:.0f} years (95% limits {low:.0f} to {high:.0f}).",
+        )
+
+    def _steps(
+        self, context: Context, segments: Sequence[Segment], mapped: Sequence[MappedFault]
+    ) -> list[list[tuple[float, float]]]:
+        """The study's own `stress_steps`, or else those of [coulomb]."""
+        by_name: dict[str, list[tuple[float, float]]] = {fold(each.name): [] for each in segments}
+        for step in self.stress_steps:
+            for name, bar in step.bar.items():
+                if fold(name) not in by_name:
+                    guess = nearest(name, (each.name for each in segments))
+                    raise InputError(
+                        f'No segment is named "{name}".'
+                        + (f' Did you mean "{guess}"?' if guess else "")
+                    )
+                by_name[fold(name)].append((decimal_year(step.time), bar))
+        for history in () if self.stress_steps else context.offered(StressHistory):
+            for each in (each for each in segments if each.fault.rake is None):
+                raise InputError(
+                    f'The segment "{each.name}" has no rake, so no stress can be resolved on it. Give it one.'
+                )
+            found = history.on_surfaces(
+                [(each.source.surface, each.source.rake) for each in mapped]
+            )
+            return [
+                list(zip(map(decimal_year, history.times), (values @ shares).tolist(), strict=True))
+                for values, shares in found
+            ]
+        return list(by_name.values())
+
+    def _cycle(
+        self,
+        segment: Segment,
+        fault: MappedFault,
+        steps: list[tuple[float, float]],
+        transient: float,
+        start: float,
+    ) -> Cycle:
+        if (since := segment.last_event_year or segment.quiet_since_year) and since > start:
+            raise InputError(
+                f'The segment "{segment.name}" has its last event in {since:g}, after the start. Start later.'
+            )
+        slip_rate = segment.fault.slip_rate_mm_per_year or 0
+        return Cycle(
+            mean_years=segment.mean_recurrence_years
+            or analytics.recurrence_years(
+                fault.magnitude, fault.source.surface.area_km2, slip_rate
+            ),
+            last_event=segment.last_event_year,
+            quiet_since=segment.quiet_since_year,
+            # A year such as 1999.6 is rounded, and the earthquake of that date is the segment's own.
+            steps=[
+                each
+                for each in steps
+                if segment.last_event_year is None or each[0] > segment.last_event_year + 0.1
+            ],
+            stressing_bar_per_year=segment.stressing_rate_bar_per_year
+            or Cycle.stressing_bar_per_year,
+            transient_years=transient,
+            aperiodicity=self.aperiodicity,
+        )
+
+    def _drawn(
+        self, cycles: Sequence[Cycle], model: Model, start: float, years: int, seed: int, draws: int
+    ) -> Floats:
+        """By segment, then combined; and by draw."""
+        found = [
+            each.sampled(model, start, years, draws=draws, variation=self.variation, seed=(seed, k))
+            if draws
+            else [each.probability(model, start, years)]
+            for k, each in enumerate(cycles)
+        ]
+        return np.array([*found, analytics.combined_probability(np.array(found))])
+
+    def _rows(
+        self,
+        names: Sequence[str],
+        cycles: Sequence[Cycle],
+        model: Model,
+        start: float,
+        years: int,
+        seed: int,
+    ) -> Iterator[dict[str, Any]]:
+        plain = [
+            (
+                each.probability(model, start, years),
+                each.probability(model, start, years, "lognormal"),
+            )
+            for each in cycles
+        ]
+        drawn = self._drawn(cycles, model, start, years, seed, self.draws)
+        for name, draws, (brownian, lognormal) in zip(
+            [*names, COMBINED],
+            drawn,
+            [*np.array(plain), analytics.combined_probability(plain)],
+            strict=True,
+        ):
+            yield {
+                "fault": name,
+                "model": model,
+                "years": years,
+                "probability": draws.mean(),
+                "sd": draws.std(ddof=1) if len(draws) > 1 else None,
+                "brownian": brownian,
+                "lognormal": lognormal,
+            }
+
+    def _through_time(
+        self, names: Sequence[str], cycles: Sequence[Cycle], start: float, seed: int
+    ) -> Table:
+        steps = [time for each in cycles for time, _ in each.steps]
+        known = [each.last_event or each.quiet_since or -np.inf for each in cycles]
+        first, years = max(min([start, *steps]) - 20, *known), self.years[0]
+        times = np.union1d(
+            np.linspace(first, start + 50, 71), [start, *steps, *np.subtract(steps, 1e-3)]
+        )
+        times, parts = times[times >= first], []
+        for model in _MODELS[:0:-1]:
+            drawn = np.array(
+                [
+                    self._drawn(cycles, model, time, years, seed, min(self.draws, 1000)).mean(
+                        axis=1
+                    )
+                    for time in times
+                ]
+            )
+            parts += [
+                {"fault": name, "model": model, "year": times, "years": years, "probability": each}
+                for name, each in zip([*names, COMBINED], drawn.T, strict=True)
+            ]
+        return Table.of_columns(
+            (
+                _FAULT,
+                _MODEL,
+                Field("year", "Year", "The start of the period, as a decimal year"),
+                _YEARS,
+                _PROBABILITY,
+            ),
+            parts,
+            name="fault_probability_curves",
+            title="Probability against time",
+            group=GROUP,
+            description="If no segment has broken by then. An earthquake nearby makes a jump, "
+            "most of which fades.",
+            charts=(
+                Chart(
+                    title=f"Within {years} y",
+                    x="year",
+                    marks=(Mark("line", "probability"),),
+                    series="model",
+                    panels="fault",
+                ),
+            ),
+        )
+
+
+def _described(segment: Segment, fault: MappedFault, cycle: Cycle, start: float) -> dict[str, Any]:
+    given = {
+        "magnitude from its area": segment.magnitude,
+        "mean time from its slip rate": segment.mean_recurrence_years,
+        "last event unknown": segment.last_event_year,
+        f"stressing of {cycle.stressing_bar_per_year:g} bar a year": segment.stressing_rate_bar_per_year,
+        f"dip of {fault.source.dip:g}°": segment.fault.dip,
+        f"bottom at {fault.source.bottom_km:g} km": segment.fault.bottom_km,
+    }
+    return {
+        "magnitude": fault.magnitude,
+        "mean_recurrence_years": cycle.mean_years,
+        "last_event_year": cycle.last_event,
+        "coulomb_bar": sum(bar for time, bar in cycle.steps if time <= start),
+        "assumed": "; ".join(words for words, value in given.items() if value is None) or None,
+    }
