@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
 
 from quakegrid.analytics.blank import Blank
 from quakegrid.analytics.parallel import Executor, Task
@@ -75,3 +77,17 @@ def _at_nodes(survey: Survey, lon: Floats, lat: Floats) -> Values:
     values["blank_reason"][found.sparse] = Blank.TOO_SPARSE
     values["n_events"][found.sparse] = np.nan
     return {**values, "radius_km": found.radius_km}
+
+
+def sampled(grid: Grid, values: NDArray[np.floating], lon: Floats, lat: Floats) -> Floats:
+    """Interpolated between the nodes.
+
+    Beside a blank cell it is the cell's own value, and outside the grid NaN.
+    """
+    cell = grid.cell_of(lon, lat)
+    at = [
+        (grid.bounds.north - lat) / grid.cell_degrees - 0.5,
+        (lon - grid.west) / grid.cell_degrees - 0.5,
+    ]
+    between = ndimage.map_coordinates(values.astype(np.float64), at, order=1, mode="nearest")
+    return np.where(cell < 0, np.nan, np.where(np.isnan(between), values.ravel()[cell], between))

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import quakegrid
-from quakegrid.cli import catalogs, database, studies
+from quakegrid.cli import catalogs, database, runs, studies
 from quakegrid.cli.terminal import log_to_standard_error
 
 app = typer.Typer(
@@ -24,6 +24,8 @@ for command in (
     studies.run,
     studies.demo,
     studies.export,
+    studies.brief,
+    studies.serve,
     catalogs.inspect,
     catalogs.load,
     catalogs.fetch,
@@ -31,6 +33,7 @@ for command in (
     catalogs.locate,
 ):
     app.command()(command)
+app.add_typer(runs.app, name="runs")
 app.add_typer(database.app, name="db")
 
 

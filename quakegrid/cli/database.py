@@ -1,5 +1,7 @@
 """`quakegrid db`."""
 
+from typing import Annotated
+
 import typer
 
 from quakegrid.cli import options
@@ -51,3 +53,29 @@ def upgrade(database: options.Database = None) -> None:
 
     with connection.database(database) as engine, connection.reading(engine) as transaction:
         print(f"The schema is up to date, at version {connection.schema_version(transaction)}.")
+
+
+@app.command()
+def reader(
+    name: Annotated[
+        str | None, typer.Argument(help="By default the database's name and _reader.")
+    ] = None,
+    new_password: Annotated[
+        bool, typer.Option("--new-password", help="Lock out those who have the old one.")
+    ] = False,
+    database: options.Database = None,
+) -> None:
+    """Print the URL of a read-only role to hand out. It is made if need be."""
+    from quakegrid.db import readers
+
+    print(readers.as_url(readers.reader_keys(database, name, new_password=new_password)))
+
+
+@app.command()
+def service(database: options.Database = None) -> None:
+    """Add the read-only role to your PostgreSQL service file, for the live QGIS project."""
+    from quakegrid.db import readers
+
+    print(
+        f"Wrote the service quakegrid to {readers.write_service_entry(readers.reader_keys(database))}."
+    )

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from typer import Option
+from typer import Argument, Option
 
 from quakegrid.errors import InputError
 
@@ -17,6 +17,7 @@ Database = Annotated[
         help="Your own PostGIS server. By default QUAKEGRID_DATABASE_URL, or else the private one.",
     ),
 ]
+Study = Annotated[str, Argument(metavar="STUDY_NAME")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="The output folder. By default out/NAME.")]
 Workers = Annotated[
     int | None, Option(min=1, metavar="N", help="Threads to use. By default one a core.")

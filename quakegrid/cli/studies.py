@@ -1,13 +1,13 @@
 """The commands that make an output folder."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
 from quakegrid.cli import options
 from quakegrid.cli.terminal import progress_bars
-from quakegrid.errors import InputError
+from quakegrid.errors import InputError, QuakegridError
 
 if TYPE_CHECKING:
     from quakegrid.pipeline import Finished
@@ -85,16 +85,79 @@ def demo(
 
 
 def export(
-    study: Annotated[str, Argument(metavar="STUDY_NAME")],
+    study: options.Study,
     out: options.Out = None,
+    run: Annotated[
+        int | None, Option(metavar="N", help="An earlier run, from `quakegrid runs list`.")
+    ] = None,
+    language: Annotated[Literal["en", "tr"], Option(help="tr adds a Turkish report.")] = "en",
+    format: Annotated[
+        Literal["gpkg", "gdb", "shp", "geojson", "kml"] | None,
+        Option(help="Write the layers alone, in this format."),
+    ] = None,
+    crs: Annotated[
+        str | None, Option("--crs", help="Write the layers alone, in this CRS, such as EPSG:5254.")
+    ] = None,
     database: options.Database = None,
 ) -> None:
     """Rebuild every file of a study's latest run from the database."""
-    from quakegrid.pipeline import export_study
+    from quakegrid.pipeline import export_layers, export_study
 
+    if format or crs:
+        print(
+            "Layers: "
+            f"{export_layers(study, format or 'gpkg', crs=crs, out=out, database=database, run=run).folder}"
+        )
+        return
     with progress_bars() as progress:
-        finished = export_study(study, out=out, database=database, progress=progress)
+        finished = export_study(
+            study, out=out, database=database, run=run, language=language, progress=progress
+        )
     _print(finished)
+
+
+def brief(
+    study: options.Study,
+    district: Annotated[
+        str, Argument(help="Its name, in any case and with or without Turkish letters; or its id.")
+    ],
+    province: Annotated[str | None, Option(help="For a name that several provinces have.")] = None,
+    language: Literal["en", "tr"] = "en",
+    out: Annotated[
+        Path | None, Option(metavar="FILE.html", help="By default DISTRICT.LANGUAGE.html.")
+    ] = None,
+    database: options.Database = None,
+) -> None:
+    """Write two printable pages on a district's hazard."""
+    from quakegrid.pipeline import write_brief
+
+    print(
+        write_brief(
+            study, district, province=province, language=language, out=out, database=database
+        )
+    )
+
+
+def serve(
+    port: Annotated[int, Option(min=0, max=65535)] = 8000,
+    host: Annotated[str, Option(help="Any but loopback needs a token, or --public.")] = "127.0.0.1",
+    token: Annotated[
+        str | None, Option(envvar="QUAKEGRID_TOKEN", help="What every request must carry.")
+    ] = None,
+    public: Annotated[
+        bool, Option("--public", help="Let anyone who reaches the address read everything.")
+    ] = False,
+    database: options.Database = None,
+) -> None:
+    """Serve the web map, the OGC API and the files, read-only."""
+    try:
+        from quakegrid.service import serve as run_service
+    except ModuleNotFoundError as error:
+        raise QuakegridError(
+            f'The service needs {error.name}. Install the extra: pip install ".[serve]"'
+        ) from None
+
+    run_service(host=host, port=port, token=token, public=public, database=database)
 
 
 def _print(finished: "Finished") -> None:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import psycopg
 import sqlalchemy as sa
@@ -29,7 +30,7 @@ _SESSION = """
 SELECT set_config('extra_float_digits', '3', false), set_config('DateStyle', 'ISO', false),
        set_config('search_path', coalesce(
            (SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'postgis'),
-           'public'), false)
+           'public') || ', pg_temp', false)
 """
 
 
@@ -38,10 +39,17 @@ def chosen_url(url: str | None = None) -> str | None:
     return url or os.environ.get("QUAKEGRID_DATABASE_URL") or None
 
 
-def engine_for(url: str | None = None) -> sa.Engine:
+def address_of(url: str | None = None) -> str:
+    """As libpq takes it. The private server is started if need be."""
+    return re.sub(
+        r"^postgresql\+\w+://", "postgresql://", chosen_url(url) or Cluster.of_user().start()
+    )
+
+
+def engine_for(url: str | None = None, *, kept_open: int = 0) -> sa.Engine:
     """An engine on the user's server, or on the private one, which is started if need be."""
     own = chosen_url(url)
-    address = re.sub(r"^postgresql\+\w+://", "postgresql://", own or Cluster.of_user().start())
+    address = address_of(url)
     try:
         given = conninfo_to_dict(address)
     except psycopg.ProgrammingError:
@@ -72,7 +80,12 @@ def engine_for(url: str | None = None) -> sa.Engine:
         connection.commit()
         return connection
 
-    return sa.create_engine("postgresql+psycopg://", creator=connect, poolclass=sa.NullPool)
+    pool: dict[str, Any] = (
+        {"pool_size": kept_open, "max_overflow": 0, "pool_pre_ping": True}
+        if kept_open
+        else {"poolclass": sa.NullPool}
+    )
+    return sa.create_engine("postgresql+psycopg://", creator=connect, **pool)
 
 
 @contextmanager

@@ -85,7 +85,29 @@ def read_event_layer(connection: sa.Connection, run_id: int) -> VectorLayer:
     texts = (
         data["extra"].str.json_decode(pl.Struct(extra)).struct.unnest().to_dict() if extra else {}
     )
-    fields, data = with_source_columns(_FIELDS, data.drop("extra"), texts)
+    return _layer(*with_source_columns(_FIELDS, data.drop("extra"), texts))
+
+
+def read_study_events(connection: sa.Connection, study: str) -> VectorLayer:
+    """With the fewer columns that a read-only role can see."""
+    shown = (
+        "event_id",
+        "time",
+        "lon",
+        "lat",
+        "depth_km",
+        "magnitude",
+        "cluster_id",
+        "is_mainshock",
+    )
+    fields, query = (
+        tuple(each for each in _FIELDS if each.name in shown),
+        "SELECT * FROM quakegrid.study_events WHERE study = %(study)s ORDER BY event_id",
+    )
+    return _layer(fields, read_frame(connection, query, {"study": study}, schema_of(fields)))
+
+
+def _layer(fields: tuple[Field, ...], data: pl.DataFrame) -> VectorLayer:
     return VectorLayer(
         name="events",
         title="Earthquakes",

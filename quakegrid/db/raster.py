@@ -42,8 +42,8 @@ def read_tiles(
 ) -> NDArray[np.float32]:
     """The raster whole, by band, row and column."""
     bands = np.full(shape, np.nan, dtype=np.float32)
-    query = f"""
-        SELECT first_row, first_column, ST_AsBinary(rast) FROM {tables.result_tile}
+    query = """
+        SELECT first_row, first_column, ST_AsBinary(rast) FROM quakegrid.raster_tiles
         WHERE result_id = %s"""
     for row, column, wkb in driver(connection).execute(query, [result_id], binary=True):
         order = "<" if wkb[0] else ">"

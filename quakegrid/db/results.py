@@ -53,17 +53,24 @@ def store_result(connection: sa.Connection, run_id: int, result: Result) -> None
         write_frame(connection, tables.result_row, rows)
 
 
-def read_results(connection: sa.Connection, run_id: int) -> list[Result]:
-    """A run's results, in the order in which it gave them."""
-    query = f"SELECT id, kind, description FROM {tables.result} WHERE run_id = :run ORDER BY id"
+def read_results(connection: sa.Connection, run_id: int, name: str | None = None) -> list[Result]:
+    """A run's results in the order in which it gave them, or the region's one of this name.
+
+    It reads the public views alone, so a read-only role can call it.
+    """
+    chosen = "" if name is None else "AND name = :name AND zone IS NULL"
+    query = (
+        "SELECT result_id AS id, kind, description FROM quakegrid.results WHERE run_id = :run "
+        f"{chosen} ORDER BY 1"
+    )
     results = []
-    for row in connection.execute(sa.text(query), {"run": run_id}).all():
+    for row in connection.execute(sa.text(query), {"run": run_id, "name": name}).all():
         kind = _KINDS[row.kind]
         # An attribute that the storing release did not have takes its default.
         values = {
-            name: adapter.validate_python(row.description[name])
-            for name, adapter in _described_by(row.kind).items()
-            if name in row.description
+            key: adapter.validate_python(row.description[key])
+            for key, adapter in _described_by(row.kind).items()
+            if key in row.description
         }
         if kind is Raster:
             fields = _FIELDS.validate_python(row.description["bands"])
@@ -80,9 +87,9 @@ def read_results(connection: sa.Connection, run_id: int) -> list[Result]:
 def _read_rows(
     connection: sa.Connection, result_id: int, schema: pl.Schema
 ) -> tuple[pl.DataFrame, pl.Series]:
-    query = f"""
+    query = """
         SELECT attributes, encode(ST_AsBinary(geom), 'hex') AS wkb
-        FROM {tables.result_row} WHERE result_id = %(id)s ORDER BY id"""
+        FROM quakegrid.result_rows WHERE result_id = %(id)s ORDER BY fid"""
     rows = read_frame(
         connection,
         query,

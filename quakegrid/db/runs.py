@@ -61,26 +61,36 @@ def store_run(
 
 
 def latest_run_id(connection: sa.Connection, study: str) -> int:
-    run_id = connection.scalar(
-        sa.select(sa.func.max(tables.run.c.id)).where(tables.run.c.study == study)
+    latest: dict[str, int] = dict(
+        connection.execute(sa.text("SELECT study, run_id FROM quakegrid.studies ORDER BY 1"))
+        .tuples()
+        .all()
     )
-    if run_id is None:
-        known = connection.scalars(sa.select(tables.run.c.study).distinct().order_by("study")).all()
+    if study not in latest:
         raise InputError(
             f'No study named "{study}" has finished in this database. '
             + (
-                f"There are: {', '.join(known)}."
-                if known
+                f"There are: {', '.join(latest)}."
+                if latest
                 else "Run one first: quakegrid run STUDY.toml"
             )
         )
-    return int(run_id)
+    return int(latest[study])
+
+
+def chosen_run_id(connection: sa.Connection, study: str, run_id: int | None) -> int:
+    if run_id is not None and (own := read_run(connection, run_id).study) != study:
+        raise InputError(f'The run {run_id} is of the study "{own}", not of "{study}".')
+    return latest_run_id(connection, study) if run_id is None else run_id
 
 
 def read_run(connection: sa.Connection, run_id: int) -> Run:
-    return _RUN.validate_python(
-        connection.scalar(sa.select(tables.run.c.record).where(tables.run.c.id == run_id))
+    record = connection.scalar(
+        sa.text("SELECT record::text FROM quakegrid.runs WHERE run_id = :run"), {"run": run_id}
     )
+    if record is None:
+        raise InputError(f"There is no run {run_id}. `quakegrid runs list` shows them.")
+    return _RUN.validate_json(record)
 
 
 def read_stored_run(connection: sa.Connection, run_id: int) -> tuple[Run, list[Result]]:

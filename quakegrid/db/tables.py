@@ -250,3 +250,11 @@ result_row = sa.Table(
     sa.Column("geom", _geometry("GEOMETRY")),
     comment="A row of a vector layer or table",
 )
+
+reader = sa.Table(
+    "reader",
+    metadata,
+    _required("name", sa.Text, primary_key=True),
+    _required("password", sa.Text),
+    comment="A read-only role that quakegrid made, so that its URL can be printed again",
+)

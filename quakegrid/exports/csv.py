@@ -11,8 +11,11 @@ ISO_8601 = "%Y-%m-%dT%H:%M:%S%.fZ"
 
 
 def write_csv(path: Path, table: Table, run: Run) -> None:
-    data = table.data.with_columns(simulated=True) if run.simulated else table.data
-    path.write_text(as_csv(data), "utf-8", newline="")
+    path.write_text(table_csv(table, run), "utf-8", newline="")
+
+
+def table_csv(table: Table, run: Run) -> str:
+    return as_csv(table.data.with_columns(simulated=True) if run.simulated else table.data)
 
 
 def as_csv(data: pl.DataFrame) -> str:

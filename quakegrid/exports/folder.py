@@ -1,7 +1,7 @@
 """The output folder of a run."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -15,14 +15,22 @@ from quakegrid.exports.geopackage import write_geopackage
 from quakegrid.exports.geotiff import write_geotiff
 from quakegrid.exports.publishing import staging
 from quakegrid.exports.qgis.project import write_project
+from quakegrid.exports.qgis.sources import Files, Live
 from quakegrid.exports.qgis.styles import qml
 from quakegrid.exports.report.page import write_report
+from quakegrid.exports.translation import Translator
 from quakegrid.model import Raster, Result, Table, VectorLayer
 from quakegrid.model.run import SIMULATED, Run
 from quakegrid.model.text import distinct, file_name
 
 
-def write_folder(run: Run, results: Sequence[Result], folder: Path, progress: Progress) -> None:
+def write_folder(
+    run: Run,
+    results: Sequence[Result],
+    folder: Path,
+    progress: Progress,
+    languages: Collection[str] = ("en",),
+) -> None:
     rasters = _raster_paths([each for each in results if isinstance(each, Raster)])
     tables = [each for each in results if isinstance(each, Table)]
     base, stem = basemap.around(run), file_name(run.study)
@@ -44,10 +52,15 @@ def write_folder(run: Run, results: Sequence[Result], folder: Path, progress: Pr
 
         gis_files = thread.submit(write_gis_files)
         for table in tables:
-            if not isinstance(table, VectorLayer):
+            if not isinstance(table, VectorLayer) or table.also_csv:
                 write_csv(new(f"tables/{table.name}.csv"), table, run)
-        write_project(new(f"{stem}.qgz"), run, results, base, rasters, f"{stem}.gpkg")
-        write_report(new("report.html"), run, results, base, progress)
+        write_project(new(f"{stem}.qgz"), run, results, base, Files(rasters, f"{stem}.gpkg"))
+        write_project(
+            new(f"{stem}-live.qgz"), run, results, base, Live(rasters, f"{stem}.gpkg", run.study)
+        )
+        for language in sorted(languages):
+            name = "report.html" if language == "en" else f"report.{language}.html"
+            write_report(new(name), run, results, base, progress, Translator.of(language))
         gis_files.result()
         new("run.json").write_text(_record(run), "utf-8")
 

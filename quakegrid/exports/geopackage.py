@@ -42,7 +42,7 @@ INSERT OR IGNORE INTO gpkg_extensions VALUES
 """
 
 
-def write_geopackage(path: Path, tables: Sequence[Table], run: Run) -> None:
+def write_geopackage(path: Path, tables: Sequence[Table], run: Run, crs: str = "EPSG:4326") -> None:
     try:
         for table in tables:
             about = {"IDENTIFIER": table.name, "DESCRIPTION": wording.abstract(table, run)}
@@ -51,6 +51,7 @@ def write_geopackage(path: Path, tables: Sequence[Table], run: Run) -> None:
                 path,
                 table,
                 run,
+                crs=crs,
                 driver="GPKG",
                 dataset_options={"VERSION": "1.3"},
                 layer_options=about,
@@ -64,16 +65,22 @@ def write_geopackage(path: Path, tables: Sequence[Table], run: Run) -> None:
         raise OSError(str(error)) from error
 
 
-def write_layer(path: Path, table: Table, run: Run, **options: Any) -> None:
-    data = (
-        table.data.with_columns(simulated=pl.repeat(True, table.data.height))
-        if run.simulated
-        else table.data
-    )
+def write_layer(
+    path: Path,
+    table: Table,
+    run: Run,
+    *,
+    data: pl.DataFrame | None = None,
+    crs: str = "EPSG:4326",
+    **options: Any,
+) -> None:
+    """`data` stands in for the table's own, where a format needs other names or types."""
+    data = table.data if data is None else data
+    data = data.with_columns(simulated=pl.repeat(True, data.height)) if run.simulated else data
     wkb = None
     if isinstance(table, VectorLayer):
         wkb = shapely.to_wkb(table.geometry)
-        options |= {"geometry_type": table.geometry_type, "crs": "EPSG:4326"}
+        options |= {"geometry_type": table.geometry_type, "crs": crs}
     times = data.select(pl.col(pl.Datetime)).columns
     pyogrio.raw.write(
         path,

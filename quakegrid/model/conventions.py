@@ -3,7 +3,7 @@
 import calendar
 import math
 from datetime import date, datetime
-from typing import cast
+from typing import Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,8 @@ Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Times = NDArray[np.datetime64]
 Instant = date | np.datetime64 | str
+Format = Literal["gpkg", "gdb", "shp", "geojson", "kml"]
+Language = Literal["en", "tr"]
 
 EARTH_RADIUS_KM = 6371.0
 KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
@@ -21,6 +23,8 @@ DAY = np.timedelta64(86_400_000_000, "us")
 MAGNITUDE_STEP = 0.1
 BINS_PER_MAGNITUDE = 10
 WHOLE_REGION = "all"
+SERVICE_NAME = "quakegrid"
+"""The entry in PostgreSQL's service file, through which the live QGIS project connects."""
 
 
 def as_times(time: ArrayLike) -> Times:

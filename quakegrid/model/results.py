@@ -42,7 +42,7 @@ class Field:
     type: FieldType = "real"
     unit: str = ""
     decimals: int = 2
-    codes: Mapping[int, str] = field(default_factory=dict)
+    codes: Mapping[int, str] = field(default_factory=dict, hash=False)
     from_source: bool = False
 
     @property
@@ -97,6 +97,10 @@ class Result:
     group: str
     cautions: tuple[str, ...] = ()
 
+    @property
+    def is_reported(self) -> bool:
+        return False
+
 
 @dataclass(frozen=True, eq=False)
 class Band:
@@ -136,6 +140,10 @@ class Raster(Result):
     split: MagnitudeSplit | None = None
 
     @property
+    def is_reported(self) -> bool:
+        return self.reported and self.zone is None
+
+    @property
     def has_values(self) -> bool:
         return any(np.isfinite(band.values).any() for band in self.bands[: self.series or 1])
 
@@ -153,6 +161,10 @@ class Table(Result):
     printed_where: Mapping[str, bool | int | str] = field(default_factory=dict)
     printed_rows: int = 200
     charts: tuple[Chart, ...] = ()
+
+    @property
+    def is_reported(self) -> bool:
+        return bool(self.printed or (self.charts and self.data.height))
 
     @classmethod
     def of_rows(
@@ -190,3 +202,4 @@ class VectorLayer(Table):
     visible: bool = True
     overlay: bool = False
     mapped: bool = False
+    also_csv: bool = False

@@ -9,19 +9,24 @@ from quakegrid.pipeline.catalog_jobs import (
     read_catalog,
 )
 from quakegrid.pipeline.historical import locate_earthquakes
-from quakegrid.pipeline.jobs import export_study, run_catalog, run_study
+from quakegrid.pipeline.jobs import export_layers, export_study, run_catalog, run_study, write_brief
 from quakegrid.pipeline.run import Finished
+from quakegrid.pipeline.runs import compare_runs, prune_runs
 
 __all__ = [
     "Finished",
     "Loaded",
     "ReadOptions",
+    "compare_runs",
     "convert_catalog",
+    "export_layers",
     "export_study",
     "fetch_catalog",
     "load_catalog",
     "locate_earthquakes",
+    "prune_runs",
     "read_catalog",
     "run_catalog",
     "run_study",
+    "write_brief",
 ]

@@ -3,14 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
 import sqlalchemy as sa
 
 from quakegrid.analytics.parallel import Executor, Progress, cluster_client, no_progress
 from quakegrid.db import connection
-from quakegrid.db.runs import latest_run_id, read_stored_run
+from quakegrid.db.runs import chosen_run_id, latest_run_id, read_stored_run
+from quakegrid.errors import InputError
 from quakegrid.etl.format import ReadOptions
 from quakegrid.exports.publishing import check_writable
+from quakegrid.model.conventions import Format, Language
 from quakegrid.model.text import file_name
 from quakegrid.pipeline.catalog_jobs import entries_of
 from quakegrid.pipeline.inputs import gather, read_files
@@ -67,14 +70,68 @@ def export_study(
     *,
     out: AnyPath | None = None,
     database: str | None = None,
+    run: int | None = None,
+    language: Language = "en",
     progress: Progress = no_progress,
 ) -> Finished:
-    """Rebuild every file of a study's latest run from the database alone."""
+    """Rebuild every file of a study's latest run, or of an earlier `run`, from the database alone."""
     folder = _folder(out, study)
     with connection.database(database) as engine:
         with connection.reading(engine) as transaction:
-            run_id = latest_run_id(transaction, study)
-        return _export(engine, run_id, folder, progress)
+            run_id = chosen_run_id(transaction, study, run)
+        return _export(engine, run_id, folder, progress, language)
+
+
+def export_layers(
+    study: str,
+    format: Format = "gpkg",
+    *,
+    crs: str | None = None,
+    out: AnyPath | None = None,
+    database: str | None = None,
+    run: int | None = None,
+) -> Finished:
+    """Write a run's layers in another format, and perhaps another CRS.
+
+    `out` is by default `out/NAME-FORMAT`.
+    """
+    from quakegrid.exports import formats
+
+    if format not in get_args(Format):
+        raise InputError(f'"{format}" is not one of the formats: {", ".join(get_args(Format))}.')
+    folder = _folder(out, f"{study}-{format}")
+    if (folder / "report.html").exists():
+        raise InputError(f"{folder} holds a run's own files. Choose another place with --out.")
+    with connection.database(database) as engine, connection.reading(engine) as transaction:
+        record, results = read_stored_run(transaction, chosen_run_id(transaction, study, run))
+    formats.write_format(record, results, folder, format, formats.target_crs(crs, format, record))
+    return Finished(record, folder)
+
+
+def write_brief(
+    study: str,
+    district: str,
+    *,
+    province: str | None = None,
+    language: Language = "en",
+    out: AnyPath | None = None,
+    database: str | None = None,
+) -> Path:
+    """Two printable pages on a district, given by name or id. `out` is the HTML file to write."""
+    from quakegrid.exports.brief.page import brief
+
+    with connection.database(database) as engine, connection.reading(engine) as transaction:
+        record, results = read_stored_run(transaction, latest_run_id(transaction, study))
+    name, page = brief(record, results, district, province, language)
+    path = Path(out or f"{file_name(name)}.{language}.html")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(page, "utf-8")
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Name a file with --out."
+        ) from None
+    return path
 
 
 def _run(
@@ -111,11 +168,15 @@ def _folder(out: AnyPath | None, study: str) -> Path:
     return folder
 
 
-def _export(engine: sa.Engine, run_id: int, folder: Path, progress: Progress) -> Finished:
+def _export(
+    engine: sa.Engine, run_id: int, folder: Path, progress: Progress, language: Language = "en"
+) -> Finished:
     # Matplotlib and GDAL take a while to load, and the jobs on catalogs alone do without them.
     from quakegrid.exports.folder import write_folder
 
     with connection.reading(engine) as transaction:
         run, results = read_stored_run(transaction, run_id)
-    write_folder(run, results, folder, progress)
+    write_folder(
+        run, results, folder, progress, {"en", language, run.settings.get("language", "en")}
+    )
     return Finished(run, folder)

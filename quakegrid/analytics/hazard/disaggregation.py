@@ -65,3 +65,25 @@ def disaggregate(
                     by_source[:, k] += part.sum(axis=(1, 2))
         found.append(Disaggregation(kinds[0], shaking.nodes, by_kind, by_source))
     return found
+
+
+def rates_within(
+    sources: Sequence[SeismicSource],
+    lon: ArrayLike,
+    lat: ArrayLike,
+    radius_km: float,
+    magnitudes: Sequence[float],
+) -> Floats:
+    """By site and magnitude: the annual rate of such earthquakes or larger whose rupture comes
+    within the distance.
+    """
+    ruptures = [each.ruptures() for each in sources if each.annual_rate > 0]
+    kinds = exposure.kinds_of(ruptures)
+    counted = (kinds[0, :, None, None] >= np.array(magnitudes)).repeat(2, axis=1).astype(np.float32)
+    return exposure.exceedance_rates(
+        unit_vectors(*arrays.epicentres(lon, lat)),
+        exposure.pack(ruptures, kinds),
+        False,
+        float(radius_km),
+        counted,
+    )

@@ -99,7 +99,7 @@ def deterministic_hazard(
     return {measure: Deterministic(*each) for measure, each in zip(measures, best, strict=True)}
 
 
-def maybe_within(outline: shapely.Geometry, lon: Floats, lat: Floats, km: float) -> Flags:
+def maybe_within(outline: shapely.Geometry, lon: Floats, lat: Floats, km: float | Floats) -> Flags:
     """Which points are within the distance of the box around the outline."""
     west, south, east, north = outline.bounds
     across = (np.clip(lon, west, east) - lon) * np.cos(

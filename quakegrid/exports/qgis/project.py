@@ -1,7 +1,7 @@
 """A QGIS project that opens on the first map, with every other result a click away."""
 
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -9,9 +9,11 @@ from xml.etree.ElementTree import Element
 
 import pyproj
 
-from quakegrid.exports import wording
+from quakegrid.exports import basemap, wording
 from quakegrid.exports.basemap import Basemap
+from quakegrid.exports.qgis.layout import print_layout
 from quakegrid.exports.qgis.markup import QGIS_VERSION, document, node
+from quakegrid.exports.qgis.sources import Files
 from quakegrid.exports.qgis.styles import labelled, style
 from quakegrid.model import Raster, Result, Table, VectorLayer
 from quakegrid.model.run import Run
@@ -26,9 +28,9 @@ class _Layers:
     """Makes the entries of the layer tree, and gathers the layers that they refer to."""
 
     run: Run
-    raster_paths: Mapping[Raster, str]
-    geopackage: str
+    sources: Files
     made: list[Element] = field(default_factory=list)
+    explained: dict[Result, Element] = field(default_factory=dict)
 
     def entry(
         self, result: Result, *, visible: bool, expanded: bool = False, name: str = ""
@@ -37,16 +39,19 @@ class _Layers:
             f"quakegrid_{len(self.made)}_{result.name}",
             name or wording.title(result, self.run),
         )
-        if isinstance(result, Raster):
-            kind, provider, source = {"type": "raster"}, "gdal", f"./{self.raster_paths[result]}"
-        else:
-            shape = (
-                _GEOMETRIES[result.geometry_type]
-                if isinstance(result, VectorLayer)
-                else "No geometry"
-            )
-            kind, provider = {"type": "vector", "geometry": shape}, "ogr"
-            source = f"./{self.geopackage}|layername={result.name}"
+        (provider, source), given, result = (
+            self.sources.of(result),
+            result,
+            self.sources.drawn(result),
+        )
+        shape = (
+            _GEOMETRIES[result.geometry_type] if isinstance(result, VectorLayer) else "No geometry"
+        )
+        kind = (
+            {"type": "raster"}
+            if isinstance(result, Raster)
+            else {"type": "vector", "geometry": shape}
+        )
         self.made.append(
             node(
                 "maplayer",
@@ -58,14 +63,39 @@ class _Layers:
                 ),
                 node("provider", provider, encoding="UTF-8"),
                 *style(result, self.run),
+                *_in_time(result),
                 **kind,
                 labelsEnabled=labelled(result),
             )
         )
         state = {"checked": _checked(visible), "expanded": int(expanded)}
-        return node(
+        entry = node(
             "layer-tree-layer", id=key, name=name, source=source, providerKey=provider, **state
         )
+        if visible and expanded:
+            self.explained[given] = entry
+        return entry
+
+
+def _in_time(result: Result) -> list[Element]:
+    """Points that have a time follow the time controller."""
+    if not (
+        isinstance(result, VectorLayer)
+        and result.geometry_type == "Point"
+        and "time" in result.data.columns
+    ):
+        return []
+    return [
+        node(
+            "temporal",
+            enabled=1,
+            mode=1,
+            startField="time",
+            fixedDuration=1,
+            durationUnit="s",
+            accumulate=0,
+        )
+    ]
 
 
 def write_project(
@@ -73,10 +103,9 @@ def write_project(
     run: Run,
     results: Sequence[Result],
     base: Basemap,
-    raster_paths: Mapping[Raster, str],
-    geopackage: str,
+    sources: Files,
 ) -> None:
-    layers = _Layers(run, raster_paths, geopackage)
+    layers = _Layers(run, sources)
     tree = node("layer-tree-group", *_tree(layers, results, base))
     name = run.study + (" (simulated)" if run.simulated else "")
     project = node(
@@ -86,6 +115,17 @@ def write_project(
         tree,
         _canvas(run),
         node("projectlayers", *layers.made),
+        _layout(name, layers),
+        node(
+            "ProjectTimeSettings",
+            node(
+                "TemporalRange",
+                *(node(end, f"{run.settings['selection'][end]}Z") for end in ("start", "end")),
+            ),
+            timeStep=1,
+            timeStepUnit="y",
+            frameRate=2,
+        ),
         node(
             "properties",
             node("SpatialRefSys", node("ProjectionsEnabled", "1", type="int")),
@@ -153,21 +193,36 @@ def _checked(visible: bool) -> str:
     return "Qt::Checked" if visible else "Qt::Unchecked"
 
 
-def _canvas(run: Run) -> Element:
+def _layout(name: str, layers: _Layers) -> Element:
+    shown = next((each for each in layers.explained if isinstance(each, Raster)), None)
+    about = wording.abstract(shown, layers.run) if shown else layers.run.summary
+    small_print = " ".join([about, *layers.run.credits, basemap.CREDIT])
+    return print_layout(
+        f"{name}: {shown.title}" if shown else name,
+        small_print,
+        _extent(layers.run),
+        list(layers.explained.values()),
+    )
+
+
+def _extent(run: Run) -> dict[str, float]:
     west, south, east, north = run.bounds
     to_mercator = pyproj.Transformer.from_crs(_DEGREES, _MERCATOR, always_xy=True)
     x, y = to_mercator.transform([west, east], [max(south, -85), min(north, 85)])
     margin = 0.05 * max(x[1] - x[0], y[1] - y[0])
-    edges = {
+    return {
         "xmin": x[0] - margin,
         "ymin": y[0] - margin,
         "xmax": x[1] + margin,
         "ymax": y[1] + margin,
     }
+
+
+def _canvas(run: Run) -> Element:
     return node(
         "mapcanvas",
         node("units", "meters"),
-        node("extent", *(node(edge, str(value)) for edge, value in edges.items())),
+        node("extent", *(node(edge, str(value)) for edge, value in _extent(run).items())),
         node("destinationsrs", _crs(_MERCATOR)),
         name="theMapCanvas",
     )

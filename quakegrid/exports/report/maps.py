@@ -62,6 +62,27 @@ class Atlas:
         axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
         return figure
 
+    def with_everything(self, raster: Raster | None) -> Figure:
+        """The raster's value under every layer."""
+        figure, (axes,) = self._frames(1)
+        if raster and raster.has_values:
+            _colour_bar(
+                figure,
+                axes,
+                _paint(axes, raster, raster.bands[0], raster.scale),
+                raster.bands[0].values,
+            )
+            axes.images[0].set_interpolation("bilinear")
+            axes.set_title(f"{raster.title} ({raster.bands[0].field.unit})", loc="left", y=1)
+        keys = [
+            key
+            for k, layer in enumerate(self.layers)
+            for key in _draw(axes, layer, 9 - k, in_full=True)
+            if np.size(getattr(key, "get_xdata", list)()) or layer.geometry_type != "Point"
+        ]
+        axes.legend(handles=keys, loc="upper left", framealpha=0.9).set_zorder(30)
+        return figure
+
     def of_raster(self, raster: Raster) -> Figure:
         """The value, and beside it the band that says how far to trust it."""
         bands = [

@@ -15,6 +15,7 @@ from quakegrid.exports import basemap
 from quakegrid.exports.report import charts
 from quakegrid.exports.report.figure import Picture, house_style
 from quakegrid.exports.report.maps import Atlas
+from quakegrid.exports.translation import Translator
 from quakegrid.model import Field, Raster, Result, Table, VectorLayer
 from quakegrid.model.run import SIMULATED, Run
 
@@ -44,58 +45,57 @@ class _Chapter:
 
 
 def write_report(
-    path: Path, run: Run, results: Sequence[Result], base: basemap.Basemap, progress: Progress
+    path: Path,
+    run: Run,
+    results: Sequence[Result],
+    base: basemap.Basemap,
+    progress: Progress,
+    say: Translator,
 ) -> None:
+    run, results = say.run(run), [say.result(each) for each in results]
     atlas = Atlas(run, base, [each for each in results if isinstance(each, VectorLayer)])
-    shown = [each for each in results if _is_shown(each)]
+    shown = [each for each in results if each.is_reported]
     chapters: dict[str, _Chapter] = {}
     with house_style():
         overview = Picture(atlas.overview())
         for done, result in enumerate(shown, 1):
-            block = _block(result, atlas)
+            block = _block(result, atlas, say)
             chapters.setdefault(result.group, _Chapter(result.group)).add(block)
             progress("Report", done, len(shown))
-    templates = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    page = templates.get_template("report.html").render(
+    page = template(__package__, "report.html").render(
         run=run,
-        notice=SIMULATED if run.simulated else "",
+        say=say,
+        notice=say(SIMULATED) if run.simulated else "",
         overview=overview,
         chapters=chapters.values(),
-        credits=[*run.credits, basemap.CREDIT],
+        credits=map(say, [*run.credits, basemap.CREDIT]),
         settings={key: _settings(value) for key, value in run.settings.items()},
     )
     path.write_text(page, "utf-8")
 
 
-def _is_shown(result: Result) -> bool:
-    if isinstance(result, Raster):
-        return result.zone is None and result.reported
-    return isinstance(result, Table) and bool(
-        result.printed or ((result.charts or _is_mapped(result)) and result.data.height)
-    )
+def template(package: str | None, name: str) -> jinja2.Template:
+    loader = jinja2.PackageLoader(str(package), ".")
+    return jinja2.Environment(
+        loader=loader,
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    ).get_template(name)
 
 
-def _is_mapped(result: Result) -> bool:
-    return isinstance(result, VectorLayer) and result.mapped
-
-
-def _block(result: Result, atlas: Atlas) -> _Block:
+def _block(result: Result, atlas: Atlas, say: Translator) -> _Block:
     if isinstance(result, Raster):
         if not result.has_values:
-            return _Block(result, remark=f"There is no map. {_blanks(result)}")
+            return _Block(result, remark=f"{say('There is no map.')} {_blanks(result, say)}")
         figure = atlas.of_series(result) if result.series else atlas.of_raster(result)
-        return _Block(result, images=[("", Picture(figure))], remark=_blanks(result))
+        return _Block(result, images=[("", Picture(figure))], remark=_blanks(result, say))
     assert isinstance(result, Table)
     fits = (pl.col(name).eq(value).fill_null(True) for name, value in result.printed_where.items())
     data = result.data.filter(True, *fits)
     images = [
-        (heading, Picture(figure))
+        (say(heading), Picture(figure))
         for heading, figure in charts.figures(replace(result, data=data), atlas.run)
     ]
     if isinstance(result, VectorLayer) and result.mapped:
@@ -105,7 +105,9 @@ def _block(result: Result, atlas: Atlas) -> _Block:
     if not fields:
         return _Block(result, images)
     values = data.select(each.name for each in fields).head(result.printed_rows).rows()
-    rows = [[_cell(value, each) for value, each in zip(row, fields, strict=True)] for row in values]
+    rows = [
+        [_cell(value, each, say) for value, each in zip(row, fields, strict=True)] for row in values
+    ]
     remarks = []
     if fields[-1].name in (_WHY_BLANK, "flag"):
         # The reasons are long and few, so they become footnotes.
@@ -114,37 +116,40 @@ def _block(result: Result, atlas: Atlas) -> _Block:
         for row in rows:
             row[-1] = row[-1] and f"({reasons.index(row[-1]) + 1})"
     if (more := data.height - result.printed_rows) > 0:
-        remarks.append(f"The GeoPackage has {more:,} more rows.")
+        remarks.append(say(f"The GeoPackage has {more:,} more rows."))
     return _Block(result, images, fields=fields, rows=rows, remark=" ".join(remarks))
 
 
-def _blanks(raster: Raster) -> str:
+def _blanks(raster: Raster, say: Translator) -> str:
     shares = [
-        f"{share:.0%} {reason}"
+        f"{say(f'{share:.0%}')} {say(reason)}"
         for band in raster.bands
         for code, reason in band.field.codes.items()
         if band.field.name == _WHY_BLANK
         and code
         and (share := (band.values == code).mean()) >= 0.005
     ]
-    return f"Blank cells: {'; '.join(shares)}." if shares else ""
+    return f"{say('Blank cells')}: {'; '.join(shares)}." if shares else ""
 
 
-def _cell(value: Any, column: Field) -> str:
+def _cell(value: Any, column: Field, say: Translator) -> str:
     if value is None:
         return "" if column.type == "text" else "–"
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return say("yes" if value else "no")
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d}"
     if isinstance(value, float):
         # A small number must not be printed as zero.
         small = 0 < abs(value) < 0.5 * 10**-column.decimals and column.decimals > 1
-        commas = "," * (abs(value) >= 10_000)
-        return (f"{value:.1g}" if small else f"{value:z{commas}.{column.decimals}f}").replace(
-            "-", "−"
-        )
-    return f"{value:,}" if isinstance(value, int) and abs(value) >= 10_000 else str(value)
+        return say.digits(
+            f"{value:.1g}"
+            if small
+            else f"{value:z{',' * (abs(value) >= 10_000)}.{column.decimals}f}"
+        ).replace("-", "−")
+    return (
+        say.digits(f"{value:,}") if isinstance(value, int) and abs(value) >= 10_000 else str(value)
+    )
 
 
 def _settings(section: Any) -> str:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from quakegrid.model.conventions import Language
 from quakegrid.model.text import moment
 from quakegrid.pipeline.section import OR_FILE_ALONE, Box, Layer, Magnitude, Moment, Name, Section
 from quakegrid.pipeline.step import Step
@@ -13,6 +14,7 @@ from quakegrid.pipeline.steps.aftershocks import Aftershocks
 from quakegrid.pipeline.steps.completeness import CompletenessSection
 from quakegrid.pipeline.steps.dc import Dc
 from quakegrid.pipeline.steps.decluster import Decluster
+from quakegrid.pipeline.steps.districts.districts import Districts
 from quakegrid.pipeline.steps.faults.coulomb import Coulomb
 from quakegrid.pipeline.steps.faults.renewal import Renewal
 from quakegrid.pipeline.steps.faults.slip_budget import SlipBudget
@@ -64,6 +66,7 @@ class Study(Section):
 
     name: Name
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+    language: Language = "en"
     catalog: CatalogSection
     region: Region = Region()
     selection: Selection = Selection()
@@ -82,6 +85,7 @@ class Study(Section):
     renewal: Renewal | None = None
     slip_budget: SlipBudget | None = None
     hazard: Hazard | None = None
+    districts: Districts | None = None
 
     @property
     def forecast_start(self) -> datetime | None:

@@ -71,6 +71,14 @@ def upgrade() -> None:
         comment="An event's solutions besides the preferred one",
     )
     op.create_table(
+        "reader",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("password", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name="reader_key"),
+        schema=STORE,
+        comment="A read-only role that quakegrid made, so that its URL can be printed again",
+    )
+    op.create_table(
         "run_event",
         sa.Column("id", sa.BigInteger(), sa.Identity(), nullable=False),
         sa.Column("run_id", sa.Integer(), nullable=False),

@@ -1,9 +1,12 @@
 CREATE SCHEMA IF NOT EXISTS quakegrid;
 COMMENT ON SCHEMA quakegrid IS 'Earthquake catalogs, and the latest finished run of each study.';
 
+-- After SET quakegrid.run = 12, that run stands in for its study's latest in this session.
 CREATE VIEW quakegrid_store.latest_run AS
 SELECT * FROM quakegrid_store.run
-WHERE id IN (SELECT max(id) FROM quakegrid_store.run GROUP BY study);
+WHERE id IN (
+    SELECT coalesce(max(id) FILTER (WHERE id::text = current_setting('quakegrid.run', true)), max(id))
+    FROM quakegrid_store.run GROUP BY study);
 
 CREATE VIEW quakegrid_store.current_catalog AS
 SELECT id, simulated, first_event_id, first_event_id + events - 1 AS last_event_id,
@@ -83,6 +86,71 @@ FROM quakegrid_store.latest_run run
 JOIN quakegrid_store.current_catalog c ON c.id = run.catalog_id;
 COMMENT ON VIEW quakegrid.studies IS 'Each study''s latest run, with its region.';
 
+CREATE VIEW quakegrid.study_faults AS
+SELECT run.id * 4294967296 + t.id AS fid, run.study, t.name,
+    t.slip_rate_mm_per_year, t.dip, t.rake, t.top_km, t.bottom_km, t.attributes, t.geom
+FROM quakegrid_store.latest_run run
+JOIN quakegrid_store.fault t ON t.file_id = run.faults_file_id AND NOT t.is_duplicate;
+COMMENT ON VIEW quakegrid.study_faults IS 'The faults of each study''s latest run, whole and without duplicates.';
+
+CREATE VIEW quakegrid.clusters AS
+SELECT min(fid) AS fid, study, cluster_id, count(*) AS n_events, min(time) AS first_time, max(time) AS last_time,
+    max(event_id) FILTER (WHERE is_mainshock) AS event_id, max(time) FILTER (WHERE is_mainshock) AS time,
+    max(magnitude) AS magnitude, simulated,
+    ST_SetSRID(ST_MakePoint(max(lon) FILTER (WHERE is_mainshock), max(lat) FILTER (WHERE is_mainshock)), 4326)
+        ::geometry(Point, 4326) AS geom
+FROM quakegrid.study_events GROUP BY study, simulated, cluster_id HAVING count(*) > 1;
+COMMENT ON VIEW quakegrid.clusters IS 'Each cluster of two events or more, at its main shock.';
+
+CREATE VIEW quakegrid.runs AS
+SELECT id AS run_id, study, finished, id = max(id) OVER (PARTITION BY study) AS is_latest, record,
+    simulated, region AS geom
+FROM quakegrid_store.run;
+COMMENT ON VIEW quakegrid.runs IS 'Every run. After SET quakegrid.run = ID, the other views show that one for its study.';
+
+CREATE VIEW quakegrid.results AS
+SELECT r.id AS result_id, r.run_id, run.study, r.kind, r.name, r.zone, r.description ->> 'title' AS title,
+    r.description, run.region AS geom
+FROM quakegrid_store.result r JOIN quakegrid_store.run run ON run.id = r.run_id;
+COMMENT ON VIEW quakegrid.results IS 'Every raster, vector layer and table of every run.';
+COMMENT ON COLUMN quakegrid.results.name IS 'The name of its file or view';
+COMMENT ON COLUMN quakegrid.results.zone IS 'For a raster of one zone, its name';
+
+CREATE VIEW quakegrid.result_rows AS
+SELECT id AS fid, result_id, attributes, geom FROM quakegrid_store.result_row;
+COMMENT ON VIEW quakegrid.result_rows IS 'The rows of every run''s tables and vector layers.';
+COMMENT ON COLUMN quakegrid.result_rows.attributes IS 'The row''s columns';
+
+CREATE VIEW quakegrid.raster_tiles AS
+SELECT t.result_id * 4294967296 + t.first_row / 64 * 65536 + t.first_column / 64 AS fid, t.result_id,
+    run.study, r.name AS raster, r.zone, run.id IN (SELECT id FROM quakegrid_store.latest_run) AS is_latest,
+    t.first_row, t.first_column, t.rast, ST_Envelope(t.rast)::geometry(Polygon, 4326) AS geom
+FROM quakegrid_store.result_tile t
+JOIN quakegrid_store.result r ON r.id = t.result_id
+JOIN quakegrid_store.run run ON run.id = r.run_id;
+COMMENT ON VIEW quakegrid.raster_tiles IS 'Every run''s rasters, as PostGIS rasters of up to 64 by 64 cells.';
+
+CREATE VIEW quakegrid.grid_cells AS
+SELECT t.result_id * 4294967296 + (t.first_row + at.down) * (r.description #>> '{grid,columns}')::integer
+        + t.first_column + at.across AS fid,
+    run.study, r.name AS raster, cell.value, nullif(cell.second, 'NaN') AS second_band,
+    corner.west + corner.size / 2 AS lon, corner.north - corner.size / 2 AS lat, run.simulated,
+    ST_MakeEnvelope(corner.west, corner.north - corner.size, corner.west + corner.size, corner.north, 4326)
+        ::geometry(Polygon, 4326) AS geom
+FROM quakegrid_store.latest_run run
+JOIN quakegrid_store.result r ON r.run_id = run.id AND r.kind = 'raster' AND r.zone IS NULL
+JOIN LATERAL (
+    SELECT *, ST_Width(rast) AS width, ST_ScaleX(rast) AS size, ST_UpperLeftX(rast) AS x, ST_UpperLeftY(rast) AS y
+    FROM quakegrid_store.result_tile WHERE result_id = r.id OFFSET 0) t ON true,
+    unnest(ST_DumpValues(t.rast, 1, false), ST_DumpValues(t.rast, least(2, ST_NumBands(t.rast)), false))
+        WITH ORDINALITY AS cell (value, second, n),
+    LATERAL (SELECT (cell.n - 1) / t.width AS down, (cell.n - 1) % t.width AS across) at,
+    LATERAL (SELECT t.x + at.across * t.size AS west, t.y - at.down * t.size AS north, t.size) corner
+WHERE cell.value <> 'NaN';
+COMMENT ON VIEW quakegrid.grid_cells IS 'Each cell that has a value, of each of the region''s rasters. Choose a study and a raster.';
+COMMENT ON COLUMN quakegrid.grid_cells.lon IS 'Longitude of the cell''s centre (°E)';
+COMMENT ON COLUMN quakegrid.grid_cells.lat IS 'Latitude of the cell''s centre (°N)';
+
 -- Storing a run adds the table's other columns. These are here so that the view always exists.
 CREATE VIEW quakegrid.zone_statistics AS
 SELECT r.id AS fid, run.study, run.simulated,
@@ -121,6 +189,7 @@ BEGIN
             ('dc', 'The correlation dimension'),
             ('dc_error', 'The standard error of Dc'),
             ('depth_km', 'Depth of the hypocentre (km); null if unknown'),
+            ('description', 'What the result says of itself: its bands or columns, units, colours and cautions'),
             ('dip', 'The plane''s dip, to the right of the trace (°)'),
             ('event_id', 'The event''s key. It is unique across catalogs'),
             ('event_type', 'earthquake, quarry blast or another QuakeML type; null if not given'),
@@ -128,12 +197,18 @@ BEGIN
             ('fid', 'A key for GIS programs'),
             ('file', 'The name of the source file'),
             ('finished', 'When the run finished'),
+            ('first_column', 'The column of its north-west cell, from 0'),
+            ('first_row', 'The row of its north-west cell, from 0'),
+            ('first_time', 'The time of its first event'),
             ('geom', 'The geometry, on WGS 84'),
             ('is_duplicate', 'Whether it repeats a fault of another catalog in the file. If so, it has no slip rate'),
+            ('is_latest', 'Whether it is of its study''s latest run'),
+            ('is_mainshock', 'Whether it is the largest event of its cluster'),
             ('is_preferred', 'Whether it is the solution that the event takes'),
             ('is_preliminary', 'Whether it is a quick or automatic solution'),
             ('is_probable_blast', 'Whether the time of day of its neighbours marks it as a quarry blast'),
-            ('is_mainshock', 'Whether it is the largest event of its cluster'),
+            ('kind', 'raster, vector or table'),
+            ('last_time', 'The time of its last event'),
             ('lat', 'Latitude of the epicentre (°N)'),
             ('layer', 'The name of the source file, without its extension'),
             ('line', 'The line or record in the source file'),
@@ -148,19 +223,26 @@ BEGIN
             ('name', 'The name or id in the source file'),
             ('place', 'The source''s name for the place'),
             ('rake', 'The direction of slip, from -180 to 180 (°)'),
+            ('rast', 'The cells, with all their bands'),
+            ('raster', 'The raster''s name'),
             ('reason', 'Why the row could not be used'),
             ('record', 'The settings, input checksums, seed and versions, as in run.json'),
+            ('result_id', 'The result''s key'),
             ('run_id', 'The run''s key'),
+            ('second_band', 'The raster''s second band, which says how far to trust the value'),
             ('simulated', 'Whether the earthquakes are simulated'),
             ('slip_rate_mm_per_year', 'The preferred long-term slip rate (mm/year)'),
             ('source_id', 'The event''s id in the source file'),
             ('study', 'The study''s name'),
             ('text', 'The row as the file has it'),
-            ('top_km', 'The depth of the top edge (km)'),
             ('time', 'Origin time'),
+            ('title', 'The result''s title'),
+            ('top_km', 'The depth of the top edge (km)'),
+            ('value', 'The raster''s first band'),
             ('zone', 'The zone''s name. A study without zones has the one zone "all"')
         ) AS described (name, comment) ON name = column_name
         WHERE table_schema = 'quakegrid'
+            AND col_description(format('quakegrid.%I', table_name)::regclass, ordinal_position) IS NULL
     LOOP
         EXECUTE format(
             'COMMENT ON COLUMN quakegrid.%I.%I IS %L', each.table_name, each.column_name, each.comment);

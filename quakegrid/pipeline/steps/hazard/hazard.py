@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -29,6 +30,16 @@ from quakegrid.pipeline.steps.hazard.time_dependent import time_dependent_maps
 _MOST_CELLS = 250_000
 _EDGE_KM = 100
 _Models = Sequence[tuple[SourceModel, float]]
+
+
+@dataclass(frozen=True, eq=False)
+class SourceTree:
+    models: _Models
+    min_magnitude: float
+
+    @property
+    def weighted(self) -> list[tuple[list[SeismicSource], float]]:
+        return [(model.sources, weight) for model, weight in self.models]
 
 
 class Hazard(HazardKeys):
@@ -84,11 +95,8 @@ class Hazard(HazardKeys):
         ):
             check_overlap(official, ground.grid)
             context.shelf.keep("official", official.source, len(official.lon))
-        models = [(self._model(name, modeller), weight) for name, weight in self.sources.items()]
-        if not (numbered := accounts.numbered(models)):
-            raise InputError(f"No source has earthquakes of M ≥ {self.min_magnitude}.")
-
-        weighted = [(model.sources, weight) for model, weight in models]
+        tree = self.source_tree(context, modeller)
+        models, weighted, numbered = tree.models, tree.weighted, accounts.numbered(tree.models)
         curves = analytics.hazard_curves(
             weighted, self.shaking(), *ground.nodes, vs30=ground.vs30, executor=context.executor
         )
@@ -109,9 +117,19 @@ class Hazard(HazardKeys):
         )
         results += official_results(official, rasters) if official else ()
         return Output(
-            results=[*results, *scenarios],
+            results=[*results, maps.curve_raster(self, ground, curves), *scenarios],
+            offers=[tree],
             findings=[_finding(next(each for each in rasters if each.visible))],
         )
+
+    def source_tree(self, context: Context, modeller: Modeller | None = None) -> SourceTree:
+        modeller = modeller or Modeller(self, context, self._reach())
+        models = [
+            (self._model(name, modeller), weight) for name, weight in (self.sources or {}).items()
+        ]
+        if not accounts.numbered(models):
+            raise InputError(f"No source has earthquakes of M ≥ {self.min_magnitude}.")
+        return SourceTree(models, self.min_magnitude)
 
     def _controlling(
         self, sources: list[tuple[int, SeismicSource]]

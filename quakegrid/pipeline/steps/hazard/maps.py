@@ -71,6 +71,33 @@ def probabilistic(
             )
 
 
+def curve_raster(
+    keys: HazardKeys, ground: Ground, curves: Mapping[str, analytics.HazardCurves]
+) -> Raster:
+    """The first measure's mean curve at every node."""
+    measure, found = Measure.of(keys.measures[0]), curves[keys.measures[0]]
+    levels, rates = found.levels[7::2], found.mean.T[7::2]
+    names = [f"{measure.key}_curves", *(f"level_{k}" for k in range(2, len(levels) + 1))]
+    return ground.raster(
+        [
+            (
+                Field(
+                    name,
+                    f"{level:.4g} {measure.unit}",
+                    f"The annual rate at which {measure.name} exceeds {level:.4g} {measure.unit}",
+                ),
+                each,
+            )
+            for name, level, each in zip(names, levels, rates, strict=True)
+        ],
+        title=f"{measure.name}, hazard curves",
+        description="Each band is how often one level is exceeded.",
+        scale=ColourScale.over_decades("YlOrRd", rates[0]),
+        series=len(levels),
+        reported=False,
+    )
+
+
 def contour_bands(raster: Raster) -> VectorLayer:
     (west, south, east, north), (lon, lat), value = (
         raster.grid.bounds,

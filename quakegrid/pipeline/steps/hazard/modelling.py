@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy import ndimage
 
 from quakegrid import analytics
 from quakegrid.analytics import AreaSource, GutenbergRichter, MagnitudeRates
 from quakegrid.analytics.forecast.smoothing import cell_areas_km2
+from quakegrid.analytics.gridding import sampled
 from quakegrid.analytics.hazard.scenarios import maybe_within
 from quakegrid.analytics.hazard.sources import SeismicSource, pieces
 from quakegrid.analytics.recurrence.record import HALF_BIN, Record
@@ -194,17 +194,13 @@ class Modeller:
         counts = analytics.smoothed_seismicity(
             events.lon, events.lat, grid, neighbour=_NEIGHBOUR, bandwidth_km=_LEAST_BANDWIDTH_KM
         )
-        density, shares = counts / cell_areas_km2(grid), []
-        for part in self._parts:
-            at = [
-                (grid.bounds.north - part.source.lat) / grid.cell_degrees - 0.5,
-                (part.source.lon - grid.west) / grid.cell_degrees - 0.5,
-            ]
-            shares.append(
-                ndimage.map_coordinates(density, at, order=1, mode="nearest")
-                * part.source.share
-                * part.area.area_km2
-            )
+        density = counts / cell_areas_km2(grid)
+        shares = [
+            sampled(grid, density, each.source.lon, each.source.lat)
+            * each.source.share
+            * each.area.area_km2
+            for each in self._parts
+        ]
         return [each / sum(map(np.sum, shares)) for each in shares]
 
 

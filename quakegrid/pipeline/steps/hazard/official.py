@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from scipy import ndimage
 from scipy.spatial import KDTree
 
+from quakegrid.analytics.gridding import sampled
 from quakegrid.errors import InputError
 from quakegrid.etl.hazard.motions import OfficialGrid
 from quakegrid.exports import basemap
@@ -45,15 +45,11 @@ def official_results(official: OfficialGrid, ours: Sequence[Raster]) -> Iterator
     )
     for raster in (each for each in ours if each.name in official.values):
         values, own = official.values[raster.name], raster.bands[0]
-        at = [
-            (grid.bounds.north - official.lat) / grid.cell_degrees - 0.5,
-            (official.lon - grid.west) / grid.cell_degrees - 0.5,
-        ]
         rows.append(
             {
                 "raster": raster.name,
                 **_agreement(
-                    ndimage.map_coordinates(own.values, at, order=1, mode="nearest")[on_land],
+                    sampled(grid, own.values, official.lon, official.lat)[on_land],
                     values[on_land],
                 ),
             }

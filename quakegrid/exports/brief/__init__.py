@@ -1,0 +1,1 @@
+"""The two pages on a district."""
