@@ -6,6 +6,7 @@ import uuid
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import platformdirs
 import psycopg
@@ -14,7 +15,10 @@ from hypothesis import settings
 
 from quakegrid import cli
 from quakegrid.db import connection
+from quakegrid.db.readers import as_url, reader_keys
 from quakegrid.db.server.cluster import Cluster
+from quakegrid.pipeline import run_study
+from tests import samples
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -72,6 +76,7 @@ def new_database(cluster):
         finally:
             with psycopg.connect(cluster.start(), autocommit=True) as admin:
                 admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+                admin.execute(f"DROP ROLE IF EXISTS {name}_reader")
 
     with clone("template0") as url:
         connection.upgrade(connection.engine_for(url))
@@ -104,3 +109,14 @@ def command(monkeypatch, capsys, tmp_path):
         return Answer(stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def full(new_database, tmp_path_factory):
+    """One run of a study with every product, for tests that change nothing."""
+    folder = tmp_path_factory.mktemp("full")
+    with new_database() as url:
+        finished = run_study(samples.write_full_study(folder), out=folder / "out", database=url)
+        yield SimpleNamespace(
+            url=url, out=finished.folder, run=finished.run, reader=as_url(reader_keys(url))
+        )

@@ -222,3 +222,47 @@ NRML = f"""<nrml xmlns="urn:nrml" xmlns:gml="urn:gml"><sourceModel><sourceGroup>
 </simpleFaultGeometry><magScaleRel>WC1994</magScaleRel><ruptAspectRatio>2</ruptAspectRatio><rake>-90</rake>
 <truncGutenbergRichterMFD aValue="4" bValue="1" minMag="6" maxMag="7"/></simpleFaultSource>
 </sourceGroup></sourceModel></nrml>"""
+
+
+HOSTILE = ['O\'Hara "x"; --', "<script>alert(1)</script>", "../../up", "=1+1"]
+FULL = (
+    STUDY.replace('name = "sample"', 'name = "sample"\nlanguage = "tr"')
+    + """
+[forecast]
+start = 2005-01-01
+target_magnitude = 4.0
+[recurrence]
+[coulomb]
+ruptures = [{ time = 2000, fault = "Long fault", magnitude = 7, rake = 180 }]
+[renewal]
+segments = "faults.geojson"
+stress_steps = [{ time = 2000, bar = { "Long fault" = 1 } }]
+draws = 50
+[slip_budget]
+length_km = 100
+geodetic_mm_per_year = 20
+[hazard]
+return_periods = [72, 475]
+scenarios = [{ name = "Big one", fault = "Long fault" }]
+[districts]
+file = "districts.geojson"
+"""
+)
+
+
+def write_full_study(folder):
+    """Every product, with names that would do harm if they were not kept as text."""
+    strips = [shapely.box(27 + k / 2, 38, 27.5 + k / 2, 39.5) for k in range(4)]
+    study = write_study(folder, FULL, zones=dict(zip(HOSTILE, strips, strict=True)))
+    places = [
+        *((name, "Odd", strip) for name, strip in zip(HOSTILE, strips, strict=True)),
+        ("IŞIKLI", "İZMİR", shapely.box(27.549, 39.749, 27.551, 39.751)),
+        ("Merkez", "Uşak", shapely.box(28, 39.6, 28.4, 40)),
+        ("MERKEZ", "Muş", shapely.box(28.8, 39.6, 29.2, 40)),
+        ("Far", "Van", shapely.box(43, 38, 44, 39)),
+    ]
+    write_geojson(
+        folder / "districts.geojson",
+        [({"ad": n, "il": p, "nüfus": 10_000}, shape) for n, p, shape in places],
+    )
+    return study

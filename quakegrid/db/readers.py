@@ -60,9 +60,12 @@ def _grant(transaction: sa.Connection, name: str, new_password: bool) -> str:
     password = transaction.scalar(
         sa.select(tables.reader.c.password).where(tables.reader.c.name == name)
     )
-    if not server.execute("SELECT FROM pg_roles WHERE rolname = %s", [name]).rowcount:
-        server.execute(sql.SQL("CREATE ROLE {}").format(role))
-    elif password is None:
+    # A role outlives its database, so it says itself whose it is.
+    mark = f"Reads quakegrid's views in the database {server.info.dbname}"
+    query = "SELECT shobj_description(oid, 'pg_authid') FROM pg_roles WHERE rolname = %s"
+    if not (found := server.execute(query, [name]).fetchone()):
+        server.execute(sql.SQL("CREATE ROLE {0}; COMMENT ON ROLE {0} IS {1}").format(role, mark))
+    elif password is None and found != (mark,):
         raise InputError(
             f"The server already has a role {name}, which this database did not make. Choose "
             "another name: quakegrid db reader NAME"

@@ -61,11 +61,8 @@ def store_run(
 
 
 def latest_run_id(connection: sa.Connection, study: str) -> int:
-    latest: dict[str, int] = dict(
-        connection.execute(sa.text("SELECT study, run_id FROM quakegrid.studies ORDER BY 1"))
-        .tuples()
-        .all()
-    )
+    rows = connection.execute(sa.text("SELECT study, run_id FROM quakegrid.studies ORDER BY 1"))
+    latest = {row.study: row.run_id for row in rows}
     if study not in latest:
         raise InputError(
             f'No study named "{study}" has finished in this database. '

@@ -63,7 +63,13 @@ def publish(connection: sa.Connection, table: Table) -> None:
         sql.SQL(_VIEW).format(view=view, name=table.name, columns=sql.SQL(", ").join(columns))
     )
 
-    about = f"{table.title}, from each study's latest run."
+    # A title with figures in it is one study's, and the view is every study's.
+    title = (
+        table.name.replace("_", " ").capitalize()
+        if any(map(str.isdigit, table.title))
+        else table.title
+    )
+    about = f"{title}, from each study's latest run."
     server.execute(sql.SQL("COMMENT ON VIEW {} IS {}").format(view, about))
     comments = {name: comment for name, (_, comment) in fixed.items()}
     for name, comment in (comments | {field.name: field.meaning for field in fields}).items():

@@ -32,7 +32,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "gdb": {"driver": "OpenFileGDB", "layer_options": {"TARGET_ARCGIS_VERSION": "ALL"}},
     "shp": {"driver": "ESRI Shapefile", "encoding": "UTF-8", "layer_options": {"RESIZE": "YES"}},
     "geojson": {"driver": "GeoJSON", "layer_options": {"RFC7946": "YES"}},
-    "kml": {"driver": "KML", "dataset_options": {"NameField": "", "DescriptionField": ""}},
+    "kml": {"driver": "KML", "dataset_options": {"NameField": "name", "DescriptionField": ""}},
 }
 _LONGEST_NAMES, _LONGEST_DBF_TEXT = {"shp": 10, "gdb": 60}, 254
 

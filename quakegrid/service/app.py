@@ -57,7 +57,8 @@ def create_app(
             str(distribution("maplibre").locate_file(f"maplibre/srcjs/maplibre-gl.{kind}"))
         )
 
-    @app.get("/docs", include_in_schema=False)
+    # tipg links to the route of this name.
+    @app.get("/docs", include_in_schema=False, name="swagger_ui_html")
     def docs() -> HTMLResponse:
         return HTMLResponse(template(__package__, "docs.html").render(paths=app.openapi()["paths"]))
 

@@ -1,7 +1,10 @@
+import re
+
 import psycopg
 import pytest
 
 from quakegrid.analytics import b_value
+from quakegrid.pipeline import run_study
 from tests import samples
 from tests.samples import query
 
@@ -74,3 +77,12 @@ def test_value_at_equals_the_geotiff_and_names_the_rasters_on_a_slip(sample):
 def test_faults_are_whole(sample):
     statement = "SELECT layer, name, slip_rate_mm_per_year, ST_XMin(geom) FROM quakegrid.faults"
     assert query(sample.url, statement) == [("faults", "Long fault", 5, 26)]
+
+
+def test_one_zones_events_are_found_by_index(database, tmp_path):
+    study = samples.write_study(tmp_path, samples.BARE, samples.catalog(30_000))
+    run_study(study, out=tmp_path / "out", database=database)
+    asked = "EXPLAIN SELECT * FROM quakegrid.zone_events WHERE study = 'sample' AND zone = 'speck'"
+    plan = str(query(database, asked))
+    assert "run_zone_event_run_id_zone_index" in plan
+    assert not re.search(r"Seq Scan on (solution|event|run_event|run_zone_event)", plan)

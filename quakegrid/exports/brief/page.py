@@ -101,6 +101,11 @@ def brief(
         faults=own("district_faults")[:4],
         earthquakes=own("district_earthquakes")[:4],
         exposure=own("district_exposure"),
+        since=[
+            each
+            for each in own("district_earthquakes")
+            if each["magnitude"] >= 6.5 and each["time"].isoformat() >= selection["end"]
+        ],
         first_year=selection["start"][:4],
         last_year=(datetime.fromisoformat(selection["end"]) - timedelta(seconds=1)).year,
         near_edge=_km_from_edge(run, row) < _EDGE_KM,

@@ -61,11 +61,10 @@ class Live(Files):
         view, where = _VIEWS.get(result.name, result.name), f"study = {_literal(self.study)}"
         kind: str | None = result.geometry_type if isinstance(result, VectorLayer) else None
         if isinstance(result, Raster):
-            view, where, kind = (
-                "grid_cells",
-                f"{where} AND raster = {_literal(result.name)}",
-                "Polygon",
-            )
+            view, kind = "grid_cells", "Polygon"
+            where += f" AND raster = {_literal(result.name)}"
+        elif view == "study_faults":
+            where += " AND is_in_region"
         table = f'table="quakegrid"."{view}"'
         table = f"srid=4326 type={kind} {table} (geom)" if kind else table
         return (

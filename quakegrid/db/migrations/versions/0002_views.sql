@@ -88,7 +88,8 @@ COMMENT ON VIEW quakegrid.studies IS 'Each study''s latest run, with its region.
 
 CREATE VIEW quakegrid.study_faults AS
 SELECT run.id * 4294967296 + t.id AS fid, run.study, t.name,
-    t.slip_rate_mm_per_year, t.dip, t.rake, t.top_km, t.bottom_km, t.attributes, t.geom
+    t.slip_rate_mm_per_year, t.dip, t.rake, t.top_km, t.bottom_km, t.attributes,
+    ST_Intersects(t.geom, run.region) AS is_in_region, t.geom
 FROM quakegrid_store.latest_run run
 JOIN quakegrid_store.fault t ON t.file_id = run.faults_file_id AND NOT t.is_duplicate;
 COMMENT ON VIEW quakegrid.study_faults IS 'The faults of each study''s latest run, whole and without duplicates.';
@@ -203,6 +204,7 @@ BEGIN
             ('geom', 'The geometry, on WGS 84'),
             ('is_duplicate', 'Whether it repeats a fault of another catalog in the file. If so, it has no slip rate'),
             ('is_latest', 'Whether it is of its study''s latest run'),
+            ('is_in_region', 'Whether it reaches into the study''s region'),
             ('is_mainshock', 'Whether it is the largest event of its cluster'),
             ('is_preferred', 'Whether it is the solution that the event takes'),
             ('is_preliminary', 'Whether it is a quick or automatic solution'),
@@ -242,7 +244,8 @@ BEGIN
             ('zone', 'The zone''s name. A study without zones has the one zone "all"')
         ) AS described (name, comment) ON name = column_name
         WHERE table_schema = 'quakegrid'
-            AND col_description(format('quakegrid.%I', table_name)::regclass, ordinal_position) IS NULL
+            AND col_description(
+                to_regclass(format('%I.%I', table_schema, table_name)), ordinal_position) IS NULL
     LOOP
         EXECUTE format(
             'COMMENT ON COLUMN quakegrid.%I.%I IS %L', each.table_name, each.column_name, each.comment);

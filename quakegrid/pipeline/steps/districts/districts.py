@@ -346,12 +346,22 @@ def _shaking(rasters: Sequence[Raster], covers: Sequence[Cover]) -> _Columns:
 
 
 def _forecast(raster: Raster | None, lon: Floats, lat: Floats) -> _Columns:
+    fields = (
+        Field(
+            "forecast_probability",
+            "Forecast",
+            "The forecast's chance of a target event within its radius of the middle",
+        ),
+        Field(
+            "forecast_probability_error",
+            "Error of the forecast",
+            "The models' spread, and the error of the total",
+        ),
+    )
     return (
         {
-            replace(band.field, label=f"Forecast: {band.field.label}"): sampled(
-                raster.grid, band.values, lon, lat
-            )
-            for band in raster.bands[:2]
+            field: sampled(raster.grid, raster.bands[k].values, lon, lat)
+            for k, field in enumerate(fields)
         }
         if raster
         else {}

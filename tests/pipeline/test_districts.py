@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+
+from quakegrid import InputError
+from quakegrid.db import connection
+from quakegrid.db.runs import read_stored_run
+from quakegrid.exports.translation import Translator
+from quakegrid.pipeline import write_brief
+from tests import samples
+
+
+@pytest.fixture(scope="module")
+def districts(full):
+    return samples.table(full.out, "districts").rows_by_key("name", named=True, unique=True)
+
+
+def test_shaking_is_the_maps_for_large_tiny_and_cut_districts(full, districts):
+    values = samples.bands(full.out / "rasters/pga_475.tif")["pga_475"]
+    assert districts["IŞIKLI"]["pga_475"] == pytest.approx(values[2, 5], rel=2e-3)
+    assert districts["../../up"]["pga_475"] == pytest.approx(values[5:, 10:15].mean(), rel=0.01)
+    assert districts["../../up"]["pga_475_max"] == pytest.approx(values[5:, 10:15].max(), rel=0.05)
+    assert (
+        districts["MERKEZ"]["share_mapped"] == pytest.approx(0.5, abs=0.01)
+        and "Far" not in districts
+    )
+
+
+def test_chances_are_those_of_the_simulated_rate(full, districts):
+    # The circle, widened by the ruptures' size, has this share of the region.
+    rate = samples.table(full.out, "hazard_source_models")["rate_m5"][0] * np.pi * 53**2 / 38_400
+    assert -np.log1p(-districts["<script>alert(1)</script>"]["chance_m5_30"]) / 30 == pytest.approx(
+        rate, rel=0.3
+    )
+    assert districts["../../up"]["nearest_fault_km"] == 0 and districts["Merkez"][
+        "nearest_fault_km"
+    ] == pytest.approx(44.7, abs=1)
+
+
+def test_every_person_is_in_one_band(full):
+    people = samples.table(full.out, "district_exposure").filter(name="../../up")["people"]
+    assert len(people) > 1 and people.sum() == pytest.approx(10_000, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("language", "words"),
+    [("tr", "Işıklı: deprem tehlikesi özeti"), ("en", "Işıklı: earthquake hazard in brief")],
+)
+def test_brief_has_the_districts_figures(language, words, full, districts, tmp_path):
+    page = write_brief(
+        "sample", "isikli", language=language, out=tmp_path / "b.html", database=full.url
+    ).read_text("utf-8")
+    assert (
+        words in page
+        and f"{districts['IŞIKLI']['pga_475']:.2f} g".replace(".", "," if language == "tr" else ".")
+        in page
+    )
+
+
+def test_an_ambiguous_name_lists_its_provinces(full, tmp_path):
+    with pytest.raises(InputError, match=r"Muş \(id 7\), Uşak \(id 6\)"):
+        write_brief("sample", "merkez", database=full.url)
+    assert "Uşak" in write_brief(
+        "sample", "merkez", province="USAK", out=tmp_path / "b.html", database=full.url
+    ).read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", samples.HOSTILE[1:3])
+def test_a_name_stays_text_in_the_brief_and_its_file_name(name, full, command, tmp_path):
+    assert command("brief", "sample", name, "--database", full.url).status == 0
+    (page,) = tmp_path.iterdir()
+    assert "<script" not in page.read_text("utf-8")
+
+
+def test_names_stay_text_in_the_reports_and_tables(full):
+    for page in ("report.html", "report.tr.html"):
+        assert (
+            "<script" not in (text := (full.out / page).read_text("utf-8")) and "&lt;script" in text
+        )
+    assert not any(
+        ",=1+1" in (text := each.read_text("utf-8")) or "\n=1+1" in text
+        for each in (full.out / "tables").iterdir()
+    )
+    assert len(list((full.out / "zones").iterdir())) == 4
+    assert {
+        name for (name,) in samples.query(full.reader, "SELECT name FROM quakegrid.districts")
+    } >= set(samples.HOSTILE)
+
+
+def test_the_whole_report_has_its_turkish(full):
+    say = Translator.of("tr")
+    with connection.reading(connection.engine_for(full.url)) as transaction:
+        run, results = read_stored_run(transaction, 1)
+    assert say.run(run).summary.endswith("deprem.") and all(map(say.result, results))
+    assert not say.missing
+    assert (
+        say("The catalog covers only 60% of the period. 1 hotspot among 1,200 active cells.")
+        == "Dönemin katalogca kapsanan payı yalnızca %60. 1.200 etkin hücre içinde 1 sıcak nokta."
+    )
