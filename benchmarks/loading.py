@@ -1,18 +1,8 @@
-"""Load a simulated zeqdb file of a million rows, beside a bare binary COPY and index of the same rows.
+"""Load a simulated zeqdb file of a million rows, beside a bare binary COPY and index of the same rows."""
 
-    python benchmarks/loading.py [ROWS]
-
-It works in a scratch database on the private server, and drops it afterwards.
-"""
-
-import os
-import resource
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -20,8 +10,7 @@ import polars as pl
 import psycopg
 import shapely
 
-from quakegrid.db import connection
-from quakegrid.db.server.cluster import Cluster
+from benchmarks.apart import in_new_process, peak_gb, scratch_database
 from quakegrid.pipeline import load_catalog
 
 TYPES = ["int8", "text", "timestamp", *["float8"] * 9, "text", "text", "bytea"]
@@ -66,20 +55,6 @@ def write_zeqdb(path: Path, count: int) -> None:
     table.write_csv(path, separator="\t", line_terminator="\r\n")
 
 
-@contextmanager
-def scratch_database() -> Iterator[str]:
-    server, name = Cluster.of_user().start(), f"benchmark_{os.getpid()}"
-    with psycopg.connect(server, autocommit=True) as admin:
-        admin.execute(f"CREATE DATABASE {name}")
-        try:
-            url = server.replace("/quakegrid?", f"/{name}?")
-            connection.upgrade(connection.engine_for(url))
-            admin.execute("CHECKPOINT")
-            yield url
-        finally:
-            admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
-
-
 def bare_seconds(url: str, count: int) -> float:
     """The rows are typed and in memory before the clock starts."""
     events = simulated(count)
@@ -100,27 +75,21 @@ def bare_seconds(url: str, count: int) -> float:
 
 
 def load(url: str, path: Path) -> tuple[float, float]:
-    """The seconds to parse, merge and store the file, and the process's peak megabytes."""
+    """The seconds to parse, merge and store the file, and the process's peak GB."""
     started = time.perf_counter()
     load_catalog(path, catalog="big", database=url)
-    return time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return time.perf_counter() - started, peak_gb()
 
 
-def main(count: int) -> None:
-    # Each side runs in a new process, and neither's time includes Python's start.
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        get_context("spawn").Pool(1, maxtasksperchild=1) as pool,
-    ):
+def table(count: int = 1_000_000) -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "zeqdb.txt")
-        pool.apply(write_zeqdb, (path, count))
+        in_new_process(write_zeqdb, path, count)
         with scratch_database() as url:
-            bare = pool.apply(bare_seconds, (url, count))
+            bare = in_new_process(bare_seconds, url, count)
         with scratch_database() as url:
-            seconds, megabytes = pool.apply(load, (url, path))
-    print(f"Bare COPY and index: {bare:.1f} s")
-    print(f"quakegrid: {seconds:.1f} s, {seconds / bare:.2f} times as long, in {megabytes:.0f} MB")
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000)
+            seconds, gb = in_new_process(load, url, path)
+    yield (
+        f"Parsing, merging and storing {count:,} zeqdb rows takes {seconds:.1f} s and {gb:.2f} GB: "
+        f"{seconds / bare:.1f} times as long as a bare binary COPY and index of the same rows."
+    )

@@ -1,82 +1,89 @@
-"""Fifty clients that ask without pause for 30 s, as the web map does, of a service on loopback.
+"""Clients that ask without pause, as the web map does, of the demo's service on loopback."""
 
-python benchmarks/service.py STUDY_NAME
-"""
-
+import os
 import random
 import re
 import subprocess
 import sys
+import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from http.client import HTTPConnection
+from pathlib import Path
 from urllib.parse import urlencode
 
-import httpx
 import morecantile
 import numpy as np
 
-CLIENTS, SECONDS = 50, 30
-study = sys.argv[1]
-service = subprocess.Popen(
-    [sys.executable, "-m", "quakegrid", "serve", "--port", "0"], stdout=subprocess.PIPE, text=True
-)
+from benchmarks.apart import scratch_database
+from quakegrid.demo import run_demo
+from quakegrid.demo.structures import BOUNDS
+
+_EVENTS = "/ogc/collections/quakegrid.study_events"
 
 
-def client(seed: int) -> list[tuple[str, int, float]]:
+def _client(port: int, end: float, seed: int) -> list[tuple[str, int, float]]:
     choose, connection, answers = random.Random(seed), HTTPConnection("127.0.0.1", port), []
     while time.monotonic() < end:
-        lon, lat = choose.uniform(*about["bounds"][::2]), choose.uniform(*about["bounds"][1::2])
+        lon, lat = choose.uniform(*BOUNDS[::2]), choose.uniform(*BOUNDS[1::2])
         x, y, z = morecantile.tms.get("WebMercatorQuad").tile(lon, lat, choose.randint(5, 9))
         kind, path, values = choose.choice(
             [
-                ("raster tile", f"/tiles/{raster}/{z}/{x}/{y}.png", {}),
+                ("A raster tile", f"/tiles/b/{z}/{x}/{y}.png", {}),
                 (
-                    "vector tile",
-                    f"/ogc/collections/quakegrid.study_events/tiles/WebMercatorQuad/{z}/{x}/{y}",
+                    "A vector tile of events",
+                    f"{_EVENTS}/tiles/WebMercatorQuad/{z}/{x}/{y}",
                     {"properties": "magnitude"},
                 ),
                 (
                     "100 features",
-                    "/ogc/collections/quakegrid.study_events/items",
+                    f"{_EVENTS}/items",
                     {"limit": 100, "bbox": f"{lon},{lat},{lon + 1},{lat + 1}"},
                 ),
-                ("point", "/api/point", {"lon": lon, "lat": lat}),
+                ("A click on the map", "/api/point", {"lon": lon, "lat": lat}),
             ]
         )
         start = time.monotonic()
-        connection.request("GET", f"{path}?{urlencode({'study': study, **values})}")
+        connection.request("GET", f"{path}?{urlencode({'study': 'demo', **values})}")
         reply = connection.getresponse()
         reply.read()
         answers.append((kind, reply.status, time.monotonic() - start))
     return answers
 
 
-try:
-    port = int(re.search(r":(\d+)/", service.stdout.readline())[1])
-    about = httpx.get(
-        f"http://127.0.0.1:{port}/api/study", params={"study": study}, timeout=60, trust_env=False
-    ).json()
-    raster = next(
-        each["name"]
-        for each in reversed(about["layers"])
-        if each["kind"] == "raster" and each["visible"]
-    )
-    times, errors = defaultdict(list), 0
-    for clients, seconds in ((1, 5), (CLIENTS, SECONDS)):
-        end = time.monotonic() + seconds
+def _measure(port: int) -> Iterator[str]:
+    times, errors = defaultdict(list), defaultdict(int)
+    for clients, seconds in ((1, 10), (50, 30)):
+        client = partial(_client, port, time.monotonic() + seconds)
         with ThreadPoolExecutor(clients) as threads:
             for kind, status, took in (
                 each for answers in threads.map(client, range(clients)) for each in answers
             ):
                 times[kind, clients].append(1000 * took)
-                errors += status != 200
-finally:
-    service.terminate()
-for (kind, clients), took in sorted(times.items()):
-    print(
-        f"{kind:13}{clients:3} clients: {len(took):5} requests, median {np.median(took):4.0f} ms, "
-        f"95% within {np.quantile(took, 0.95):4.0f} ms"
-    )
-print(f"{errors} errors")
+                errors[kind, clients] += status != 200
+    yield "| Request | Clients | Requests | Errors | Median, ms | 95% within, ms |"
+    yield "|---|---|---|---|---|---|"
+    for (kind, clients), took in sorted(times.items()):
+        yield (
+            f"| {kind} | {clients} | {len(took):,} | {errors[kind, clients]} | "
+            f"{np.median(took):,.0f} | {np.quantile(took, 0.95):,.0f} |"
+        )
+
+
+def table() -> Iterator[str]:
+    with scratch_database() as url, tempfile.TemporaryDirectory() as folder:
+        run_demo(out=Path(folder), database=url)
+        command = [sys.executable, "-m", "quakegrid", "serve", "--port", "0"]
+        with subprocess.Popen(
+            command,
+            stdout=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"QUAKEGRID_DATABASE_URL": url},
+        ) as service:
+            try:
+                yield from _measure(int(re.search(r":(\d+)/", service.stdout.readline())[1]))
+            finally:
+                service.terminate()

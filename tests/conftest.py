@@ -44,6 +44,11 @@ def _away_from_the_users_database(tmp_path_factory):
         yield
 
 
+@pytest.fixture(autouse=True)
+def _without_other_tests_steps(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("QUAKEGRID_HOME", str(tmp_path_factory.mktemp("home")))
+
+
 @pytest.fixture(scope="session")
 def reference():
     folder = os.environ.get("QUAKEGRID_REFERENCE_DATA")
@@ -53,8 +58,10 @@ def reference():
 
 
 @pytest.fixture(scope="session")
-def cluster():
-    cluster = Cluster(platformdirs.user_cache_path("quakegrid", appauthor=False) / "tests")
+def cluster(worker_id):
+    """One for each of the processes that run tests, since some tests stop it."""
+    name = "tests" if worker_id in ("master", "gw0") else f"tests-{worker_id}"
+    cluster = Cluster(platformdirs.user_cache_path("quakegrid", appauthor=False) / name)
     was_running = cluster.running_port is not None
     cluster.start()
     yield cluster

@@ -155,6 +155,16 @@ def checksums(folder):
     }
 
 
+def results(folder):
+    """The checksums of every table and of every raster's values."""
+    tables = {name: each for name, each in checksums(folder).items() if name.endswith(".csv")}
+    return tables | {
+        (str(path.relative_to(folder)), name): hashlib.sha256(values).hexdigest()
+        for path in folder.rglob("*.tif")
+        for name, values in bands(path).items()
+    }
+
+
 def bands(path):
     with rasterio.open(path) as file:
         return dict(zip(file.descriptions, file.read(), strict=True))

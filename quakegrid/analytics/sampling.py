@@ -9,15 +9,16 @@ from numpy.typing import ArrayLike
 
 from quakegrid.analytics import arrays
 from quakegrid.analytics.kernel import kernel
-from quakegrid.analytics.sphere import HALF_CIRCUMFERENCE_KM, arc_km, unit_vectors
+from quakegrid.analytics.sphere import HALF_CIRCUMFERENCE_KM, unit_vectors
 from quakegrid.errors import InputError
 from quakegrid.model.conventions import EARTH_RADIUS_KM, Flags, Floats, Integers
 
 _STRIPS_PER_DEGREE = 20
-# A candidate is one integer: its distance in whole millimetres, then its position in the catalog.
+# A candidate is one integer: its chord in whole millimetres, then its position in the catalog.
 # So events that are equally far on paper tie exactly, and the earlier one sorts first.
 _MM_PER_KM = 1e6
-_EVENT_BITS = 28
+_DIAMETER_MM = 2 * EARTH_RADIUS_KM * _MM_PER_KM
+_EVENT_BITS, _DIGIT_BITS = 28, 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +88,7 @@ class EpicentreIndex(NamedTuple):
     def of(cls, lon: ArrayLike, lat: ArrayLike) -> "EpicentreIndex":
         lon, lat = arrays.epicentres(lon, lat)
         strip = ((lat + 90) * _STRIPS_PER_DEGREE).astype(np.int64)
-        order = np.lexsort((lon, strip))
+        order = np.argsort(400 * strip + lon)
         start = np.searchsorted(strip[order], np.arange(180 * _STRIPS_PER_DEGREE + 2))
         return cls(start, lon[order], unit_vectors(lon[order], lat[order]), order)
 
@@ -106,9 +107,9 @@ def _sample(
     index: EpicentreIndex, lon: Floats, lat: Floats, nodes: Floats, nearest: int, reach_km: float
 ) -> tuple[Integers, Integers, Floats]:
     start = np.zeros(len(lon) + 1, dtype=np.int64)
-    events = np.empty(1024, dtype=np.int64)
+    events = np.empty(len(lon) * min(nearest, len(index.event), 1024), dtype=np.int64)
     radius_km = np.full(len(lon), np.nan)
-    found = np.empty(len(index.event), dtype=np.int64)
+    found = np.empty(len(index.event) + 1, dtype=np.int64)
     # The last node's radius is a good first guess. The answer does not depend on the guess.
     search_km = 1.0 if nearest else reach_km
     for k in range(len(lon)):
@@ -119,18 +120,17 @@ def _sample(
                 break
             search_km *= 1.4
         if count < nearest:
-            chosen = found[:0]
+            count = 0
         elif nearest:
-            chosen = np.partition(found[:count], nearest - 1)[:nearest]
-            radius_km[k] = (chosen[-1] >> _EVENT_BITS) / _MM_PER_KM
+            chord_mm, count = _least_first(found[:count], nearest) >> _EVENT_BITS, nearest
+            radius_km[k] = 2 * EARTH_RADIUS_KM * math.asin(min(chord_mm / _DIAMETER_MM, 1))
             search_km = 1.1 * radius_km[k] + 0.1
         else:
-            chosen = found[:count]
             radius_km[k] = reach_km
-        start[k + 1] = start[k] + len(chosen)
+        start[k + 1] = start[k] + count
         if start[k + 1] > len(events):
             events = np.concatenate((events, np.empty(start[k + 1], dtype=np.int64)))
-        events[start[k] : start[k + 1]] = np.sort(chosen & ((1 << _EVENT_BITS) - 1))
+        _in_catalog_order(found[:count], events[start[k] : start[k + 1]], len(index.event))
     return start, events[: start[-1]], radius_km
 
 
@@ -152,7 +152,8 @@ def _within(
         half_width = math.degrees(math.asin(min(math.sin(angle) / math.cos(math.radians(lat)), 1)))
     if abs(lon) + half_width > 180:
         half_width = 360.0
-    limit_mm = round(radius_km * _MM_PER_KM)
+    limit_mm = round(_DIAMETER_MM * math.sin(radius_km / EARTH_RADIUS_KM / 2))
+    x, y, z = nodes[node, 0], nodes[node, 1], nodes[node, 2]
     first_strip = int((max(south, -90.0) + 90) * _STRIPS_PER_DEGREE)
     last_strip = int((min(north, 90.0) + 90) * _STRIPS_PER_DEGREE)
     count = 0
@@ -160,9 +161,56 @@ def _within(
         i, end = index.strip_start[strip], index.strip_start[strip + 1]
         i += np.searchsorted(index.lon[i:end], lon - half_width)
         while i < end and index.lon[i] <= lon + half_width:
-            mm = round(arc_km(index.vectors, i, nodes, node) * _MM_PER_KM)
-            if mm <= limit_mm:
-                found[count] = (mm << _EVENT_BITS) | index.event[i]
-                count += 1
+            squared = (
+                (index.vectors[i, 0] - x) ** 2
+                + (index.vectors[i, 1] - y) ** 2
+                + (index.vectors[i, 2] - z) ** 2
+            )
+            mm = int(math.sqrt(squared) * (_DIAMETER_MM / 2) + 0.5)
+            found[count] = (mm << _EVENT_BITS) | index.event[i]
+            count += mm <= limit_mm
             i += 1
     return count
+
+
+# NumPy's partition and sort would do for these two, but their branches on the data cost more
+# than the whole search.
+@kernel
+def _least_first(candidates: Integers, count: int) -> int:
+    """Move the `count` least to the front, and return the greatest of them. No two are equal."""
+    left, right = 0, len(candidates) - 1
+    while left < right:
+        middle = (left + right) // 2
+        pivot, candidates[middle], split = candidates[middle], candidates[right], left
+        for i in range(left, right):
+            candidate = candidates[i]
+            candidates[i], candidates[split] = candidates[split], candidate
+            split += candidate < pivot
+        candidates[right] = candidates[split]
+        candidates[split] = pivot
+        left, right = (
+            split + 1 if split < count else left,
+            split - 1 if split >= count - 1 else right,
+        )
+    return int(candidates[count - 1])
+
+
+@kernel
+def _in_catalog_order(candidates: Integers, events: Integers, catalog_size: int) -> None:
+    """Fill `events` by a radix sort, which overwrites the candidates."""
+    digits = 1 << _DIGIT_BITS
+    place, shift = np.empty(digits + 1, np.int64), 0
+    for i in range(len(events)):
+        events[i] = candidates[i] & ((1 << _EVENT_BITS) - 1)
+    while catalog_size >> shift:
+        place[:] = 0
+        for i in range(len(events)):
+            candidates[i] = events[i]
+            place[(events[i] >> shift) % digits + 1] += 1
+        for digit in range(digits):
+            place[digit + 1] += place[digit]
+        for event in candidates:
+            digit = (event >> shift) % digits
+            events[place[digit]] = event
+            place[digit] += 1
+        shift += _DIGIT_BITS

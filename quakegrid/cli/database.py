@@ -1,5 +1,6 @@
 """`quakegrid db`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -53,6 +54,30 @@ def upgrade(database: options.Database = None) -> None:
 
     with connection.database(database) as engine, connection.reading(engine) as transaction:
         print(f"The schema is up to date, at version {connection.schema_version(transaction)}.")
+
+
+@app.command()
+def backup(file: Path, database: options.Database = None) -> None:
+    """Write every catalog and run to one new file."""
+    from quakegrid.db.backup import back_up
+
+    back_up(file, database)
+    print(f"Wrote {file} ({file.stat().st_size / 1e6:,.1f} MB).")
+
+
+@app.command()
+def restore(
+    file: Path,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Delete the catalogs and runs that are there.")
+    ] = False,
+    database: options.Database = None,
+) -> None:
+    """Fill an empty database from a backup, whole or not at all."""
+    from quakegrid.db import backup
+
+    backup.restore(file, database, replace=replace)
+    status(database)
 
 
 @app.command()

@@ -23,6 +23,9 @@ Workers = Annotated[
     int | None, Option(min=1, metavar="N", help="Threads to use. By default one a core.")
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to compute on.")]
+Fresh = Annotated[
+    bool, Option("--fresh", help="Compute every step, even those that have not changed.")
+]
 TimeZone = Annotated[
     str | None, Option(metavar="ZONE", help="The files' time zone, such as UTC or Europe/Istanbul.")
 ]

@@ -29,6 +29,7 @@ def run(
     database: options.Database = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    fresh: options.Fresh = False,
 ) -> None:
     """Load, compute, store and export.
 
@@ -57,6 +58,7 @@ def run(
             "database": database,
             "workers": workers,
             "scheduler": scheduler,
+            "fresh": fresh,
             "progress": progress,
         }
         if is_study:
@@ -73,13 +75,19 @@ def demo(
     database: options.Database = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    fresh: options.Fresh = False,
 ) -> None:
     """Run the whole job on a simulated catalog of Western Anatolia."""
     from quakegrid.demo import run_demo
 
     with progress_bars() as progress:
         finished = run_demo(
-            out=out, database=database, workers=workers, scheduler=scheduler, progress=progress
+            out=out,
+            database=database,
+            workers=workers,
+            scheduler=scheduler,
+            fresh=fresh,
+            progress=progress,
         )
     _print(finished)
 

@@ -24,7 +24,7 @@ from quakegrid.errors import InputError, QuakegridError
 log = logging.getLogger(__name__)
 
 _EXTENSIONS = ("postgis", "postgis_raster")
-_WRITERS_LOCK = int.from_bytes(b"quakegrd")
+WRITERS_LOCK = int.from_bytes(b"quakegrd")
 # Whatever the server's defaults, floats and times must come back exactly as they were stored.
 _SESSION = """
 SELECT set_config('extra_float_digits', '3', false), set_config('DateStyle', 'ISO', false),
@@ -118,9 +118,9 @@ def as_messages() -> Iterator[None]:
 def writing(engine: sa.Engine) -> Iterator[sa.Connection]:
     """A transaction that is the only one of quakegrid's writing to this database."""
     with engine.begin() as connection:
-        if not connection.scalar(sa.select(sa.func.pg_try_advisory_xact_lock(_WRITERS_LOCK))):
+        if not connection.scalar(sa.select(sa.func.pg_try_advisory_xact_lock(WRITERS_LOCK))):
             log.info("Waiting for another quakegrid command to finish writing.")
-            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_WRITERS_LOCK)))
+            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(WRITERS_LOCK)))
         yield connection
 
 
@@ -153,28 +153,41 @@ def server_versions(connection: sa.Connection) -> dict[str, str]:
     return {"postgresql": server.split()[0], "postgis": postgis}
 
 
+def server_major(connection: sa.Connection) -> int:
+    return int(connection.scalar(sa.text("SHOW server_version_num")) or 0) // 10_000
+
+
+def _known_versions() -> list[str]:
+    """Newest first."""
+    return [
+        each.revision for each in ScriptDirectory.from_config(alembic_config()).walk_revisions()
+    ]
+
+
+def check_not_newer(version: str | None, what: str) -> None:
+    if version is not None and version not in _known_versions():
+        raise InputError(
+            f"{what} has schema version {version}, from a newer quakegrid than this one. "
+            "Upgrade quakegrid to use it."
+        )
+
+
 def upgrade(engine: sa.Engine) -> None:
     """Bring the schema up to date, in one transaction."""
-    config = alembic_config()
-    known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
     with reading(engine) as connection:
         version = schema_version(connection)
-    if version == known[0]:
+    if version == _known_versions()[0]:
         return
-    if version is not None and version not in known:
-        raise InputError(
-            f"The database has schema version {version}, from a newer quakegrid than this one. "
-            "Upgrade quakegrid, or use another database."
-        )
+    check_not_newer(version, "The database")
     with writing(engine) as connection:
+        config = alembic_config()
         config.attributes["connection"] = connection
         command.upgrade(config, "head")
 
 
 def prepare(connection: sa.Connection) -> None:
     """What must be there before the first migration: PostGIS, and a schema for its record."""
-    major = int(connection.scalar(sa.text("SHOW server_version_num")) or 0) // 10_000
-    if major < OLDEST_MAJOR:
+    if (major := server_major(connection)) < OLDEST_MAJOR:
         raise InputError(
             f"The server runs PostgreSQL {major}. Use one with {OLDEST_MAJOR} or later."
         )

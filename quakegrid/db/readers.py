@@ -1,5 +1,6 @@
 """Read-only roles, which see the public schema and nothing else."""
 
+import logging
 import os
 import re
 import secrets
@@ -16,6 +17,9 @@ from quakegrid.db.copy import driver
 from quakegrid.errors import InputError
 from quakegrid.model.conventions import SERVICE_NAME
 
+log = logging.getLogger(__name__)
+
+_MARK = "Reads quakegrid's views in the database "
 # The owner's own certificate and password file are not for handing out.
 _SHARED_KEYS = ("host", "port", "dbname", "sslmode", "sslrootcert")
 _GRANTS = """
@@ -53,6 +57,16 @@ def reader_keys(
         }
 
 
+def grant_again(transaction: sa.Connection) -> None:
+    """Roles belong to the server, so a restored database has only their names and passwords."""
+    for name in transaction.scalars(sa.select(tables.reader.c.name)).all():
+        try:
+            with connection.as_messages(), transaction.begin_nested():
+                _grant(transaction, name, new_password=False)
+        except InputError as error:
+            log.warning("The read-only role %s is not restored. %s", name, error)
+
+
 def _grant(transaction: sa.Connection, name: str, new_password: bool) -> str:
     if not re.fullmatch(r"(?!pg_)[a-z_][a-z0-9_]{0,62}", name):
         raise InputError(f'A role cannot be named "{name}". Use small letters, digits and _.')
@@ -61,11 +75,11 @@ def _grant(transaction: sa.Connection, name: str, new_password: bool) -> str:
         sa.select(tables.reader.c.password).where(tables.reader.c.name == name)
     )
     # A role outlives its database, so it says itself whose it is.
-    mark = f"Reads quakegrid's views in the database {server.info.dbname}"
+    mark = _MARK + server.info.dbname
     query = "SELECT shobj_description(oid, 'pg_authid') FROM pg_roles WHERE rolname = %s"
     if not (found := server.execute(query, [name]).fetchone()):
         server.execute(sql.SQL("CREATE ROLE {0}; COMMENT ON ROLE {0} IS {1}").format(role, mark))
-    elif password is None and found != (mark,):
+    elif found != (mark,) and not (password and str(found[0]).startswith(_MARK)):
         raise InputError(
             f"The server already has a role {name}, which this database did not make. Choose "
             "another name: quakegrid db reader NAME"

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from quakegrid.demo.files import write_inputs
+from quakegrid.demo.simulation import simulate
 from quakegrid.exports.publishing import check_writable, staging
 from quakegrid.pipeline import Finished, run_study
 
@@ -13,5 +14,5 @@ def run_demo(*, out: Path | None = None, **how: Any) -> Finished:
     folder = out or Path("out", "demo")
     check_writable(folder)
     with staging(folder / "inputs") as stage:
-        study = write_inputs(stage).name
+        study = write_inputs(stage, simulate()).name
     return run_study(folder / "inputs" / study, out=folder, **how)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import shapely
 
-from quakegrid.demo.simulation import simulate
 from quakegrid.demo.structures import STRUCTURES, zone_outlines
 from quakegrid.model import Catalog
 
@@ -52,9 +51,9 @@ t2 = 2013-01-01
 """
 
 
-def write_inputs(folder: Path) -> Path:
+def write_inputs(folder: Path, events: Catalog) -> Path:
     """Returns the study file."""
-    (folder / "simulated_koeri.txt").write_bytes(_as_zeqdb(simulate()))
+    (folder / "simulated_koeri.txt").write_bytes(_as_zeqdb(events))
     (folder / "simulated_zones.geojson").write_bytes(_as_geojson(zone_outlines()))
     (folder / "simulated_faults.geojson").write_bytes(
         _as_geojson(each.trace for each in STRUCTURES)

@@ -32,9 +32,10 @@ _LARGEST = 7.2
 _BRANCHING, _ALPHA, _C_DAYS, _P, _LONGEST_DAYS = 0.35, 0.9, 0.01, 1.25, 1000
 
 
-def simulate(seed: int = 2014) -> Catalog:
+def simulate(seed: int = 2014, *, activity: float = 1) -> Catalog:
+    """`activity` multiplies the number of background events."""
     random, zones = np.random.default_rng(seed), zone_outlines()
-    days, lon, lat, depth = _background(random)
+    days, lon, lat, depth = _background(random, activity)
     generations = []
     while len(days):
         b = _b_at(lon, lat, zones)
@@ -57,8 +58,10 @@ def simulate(seed: int = 2014) -> Catalog:
     return events[np.argsort(events.time)]
 
 
-def _background(random: np.random.Generator) -> tuple[Floats, Floats, Floats, Floats]:
-    count = round(_DIFFUSE_EVENTS * (1 - _BRANCHING))
+def _background(
+    random: np.random.Generator, activity: float
+) -> tuple[Floats, Floats, Floats, Floats]:
+    count = round(activity * _DIFFUSE_EVENTS * (1 - _BRANCHING))
     places = [
         (
             random.uniform(BOUNDS.west, BOUNDS.east, count),
@@ -66,7 +69,7 @@ def _background(random: np.random.Generator) -> tuple[Floats, Floats, Floats, Fl
         )
     ]
     for structure in STRUCTURES:
-        count = round(structure.events * (1 - _BRANCHING))
+        count = round(activity * structure.events * (1 - _BRANCHING))
         on_trace = shapely.line_interpolate_point(
             structure.trace, random.random(count), normalized=True
         )

@@ -1,6 +1,5 @@
 """Replacing a folder's files only once their successors are whole, and never a user's own."""
 
-import hashlib
 import itertools
 import json
 import logging
@@ -13,6 +12,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from quakegrid.errors import InputError, QuakegridError
+from quakegrid.model.fingerprint import file_checksum
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +45,7 @@ def staging(folder: Path) -> Iterator[Path]:
                 shutil.rmtree(stage, ignore_errors=True)
                 raise
             files = {
-                p.relative_to(stage).as_posix(): _checksum(p)
+                p.relative_to(stage).as_posix(): file_checksum(p)
                 for p in stage.rglob("*")
                 if p.is_file()
             }
@@ -66,13 +66,16 @@ def _move_in(folder: Path) -> None:
     for name, checksum in coming.items():
         staged, target = own / "stage" / name, folder / name
         if staged.exists():
-            if target.exists() and _checksum(target) not in (placed.get(name), checksum):
+            if target.exists() and file_checksum(target) not in (placed.get(name), checksum):
                 _keep_aside(target)
             target.parent.mkdir(parents=True, exist_ok=True)
             staged.replace(target)
     for name in placed.keys() - coming.keys():
         stale = folder / name
-        if stale.resolve().is_relative_to(folder.resolve()) and _checksum(stale) == placed[name]:
+        if (
+            stale.resolve().is_relative_to(folder.resolve())
+            and file_checksum(stale) == placed[name]
+        ):
             stale.unlink()
             with suppress(OSError):
                 os.removedirs(stale.parent)
@@ -91,10 +94,3 @@ def _checksums(path: Path) -> dict[str, str]:
         return dict(json.loads(path.read_text("utf-8")))
     except (FileNotFoundError, ValueError, TypeError):
         return {}
-
-
-def _checksum(path: Path) -> str:
-    if not path.is_file():
-        return ""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

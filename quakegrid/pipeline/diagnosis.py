@@ -9,6 +9,7 @@ import numpy as np
 
 from quakegrid import analytics
 from quakegrid.analytics import Completeness
+from quakegrid.analytics.parallel import Executor
 from quakegrid.analytics.segmentation import block_of
 from quakegrid.model import Catalog
 from quakegrid.model.conventions import DAY, Flags, as_instant
@@ -46,7 +47,9 @@ class Diagnosis:
         )
 
 
-def diagnose(scope: Scope, is_mainshock: Flags, given: Mapping[datetime, float]) -> Diagnosis:
+def diagnose(
+    scope: Scope, is_mainshock: Flags, given: Mapping[datetime, float], executor: Executor
+) -> Diagnosis:
     """`given` is a history of completeness to use in place of the estimated one."""
     events, period = scope.events, {"start": scope.start, "end": scope.end}
     found = analytics.recording_gaps(scope.record.time, **period)
@@ -57,7 +60,7 @@ def diagnose(scope: Scope, is_mainshock: Flags, given: Mapping[datetime, float])
     blasts = (
         np.zeros(len(events), np.bool_)
         if scope.blasts_removed
-        else blasts_among(scope.record)[scope.selected]
+        else blasts_among(scope.record, executor)[scope.selected]
     )
     scales = analytics.scale_changes(events.time, scope.scales, **period)
     steps = analytics.rate_steps(events.time[is_mainshock], **period, gaps=gaps)
@@ -123,9 +126,9 @@ def diagnose(scope: Scope, is_mainshock: Flags, given: Mapping[datetime, float])
     return Diagnosis(gaps, completeness, blasts, findings, summaries)
 
 
-def blasts_among(events: Catalog) -> Flags:
+def blasts_among(events: Catalog, executor: Executor) -> Flags:
     return analytics.probable_blasts(
-        events.time, events.lon, events.lat, events.depth_km, events.magnitude
+        events.time, events.lon, events.lat, events.depth_km, events.magnitude, executor=executor
     )
 
 

@@ -7,7 +7,7 @@ from typing import get_args
 
 import sqlalchemy as sa
 
-from quakegrid.analytics.parallel import Executor, Progress, cluster_client, no_progress
+from quakegrid.analytics.parallel import Executor, Progress, cluster_at, no_progress
 from quakegrid.db import connection
 from quakegrid.db.runs import chosen_run_id, latest_run_id, read_stored_run
 from quakegrid.errors import InputError
@@ -30,14 +30,18 @@ def run_study(
     database: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    fresh: bool = False,
     progress: Progress = no_progress,
 ) -> Finished:
     """Load, compute, store and export the study in a TOML file.
 
-    `out` is by default `out/NAME`, and `database` the private one.
+    `out` is by default `out/NAME`, and `database` the private one. Steps whose settings and
+    inputs are as in the study's last run are not computed again, unless `fresh` is set.
     """
     executor = Executor(workers=workers, progress=progress)
-    return _run(StudyFile.at(Path(study)), out, database, scheduler, executor, pick=False)
+    return _run(
+        StudyFile.at(Path(study)), out, database, scheduler, executor, pick=False, fresh=fresh
+    )
 
 
 def run_catalog(
@@ -51,6 +55,7 @@ def run_catalog(
     database: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    fresh: bool = False,
     progress: Progress = no_progress,
 ) -> Finished:
     """As `run_study`, with settings that are picked from the data and written out as a study."""
@@ -61,7 +66,13 @@ def run_catalog(
         {"name": name or stem or "study", "catalog": {"files": entries}, "region": layers}
     )
     return _run(
-        file, out, database, scheduler, Executor(workers=workers, progress=progress), pick=True
+        file,
+        out,
+        database,
+        scheduler,
+        Executor(workers=workers, progress=progress),
+        pick=True,
+        fresh=fresh,
     )
 
 
@@ -142,10 +153,11 @@ def _run(
     executor: Executor,
     *,
     pick: bool,
+    fresh: bool,
 ) -> Finished:
     folder = _folder(out, file.study.name)
     read = read_files(file, executor.progress)
-    with cluster_client(scheduler) as client, connection.database(url) as engine:
+    with cluster_at(scheduler) as cluster, connection.database(url) as engine:
         with connection.reading(engine) as transaction:
             inputs = gather(transaction, file, read)
         picks: list[str] = []
@@ -153,7 +165,9 @@ def _run(
             zones = inputs.zones.features if inputs.zones else ()
             study, picks = suggested(file.study, inputs.catalog.preferred, zones)
             file = replace(file, study=study)
-        run_id, resolved = compute(engine, file, inputs, replace(executor, client=client), picks)
+        run_id, resolved = compute(
+            engine, file, inputs, replace(executor, cluster=cluster), picks, fresh=fresh
+        )
         finished = _export(engine, run_id, folder, executor.progress)
     return (
         replace(finished, study_file=write_study(file.study, resolved, picks, folder))

@@ -128,7 +128,7 @@ def rasters(
     return made
 
 
-def through_time(area: Area, events: Catalog, statistic: Statistic) -> dict[str, Any]:
+def through_time(zone: str, events: Catalog, statistic: Statistic) -> dict[str, Any]:
     """The statistic in overlapping runs of 100 to 1,000 events, as the columns of a table."""
     size = min(max(len(events) // 20, 100), 1000)
     runs = (
@@ -142,7 +142,7 @@ def through_time(area: Area, events: Catalog, statistic: Statistic) -> dict[str,
         "start": events.time[first],
         "end": events.time[first + size - 1],
     }
-    return {"zone": area.name, **times, **statistic(runs)}
+    return {"zone": zone, **times, **statistic(runs)}
 
 
 def share_of_mapped(flagged: Flags, values: Floats) -> float:

@@ -19,6 +19,7 @@ from quakegrid.model.run import Run
 from quakegrid.model.sources import notes_of
 from quakegrid.pipeline.diagnosis import diagnose
 from quakegrid.pipeline.inputs import Inputs, record
+from quakegrid.pipeline.reuse import Keeper
 from quakegrid.pipeline.scope import Scope
 from quakegrid.pipeline.selecting import select_events
 from quakegrid.pipeline.shelf import Shelf
@@ -30,7 +31,18 @@ from quakegrid.pipeline.zone_table import zone_results
 
 log = logging.getLogger(__name__)
 
-_PACKAGES = ("quakegrid", "numpy", "scipy", "numba", "dask", "polars", "shapely", "pyproj")
+_PACKAGES = (
+    "quakegrid",
+    "numpy",
+    "scipy",
+    "numba",
+    "dask",
+    "polars",
+    "shapely",
+    "pyproj",
+    "rasterio",
+    "pyogrio",
+)
 
 
 @dataclass(frozen=True)
@@ -47,7 +59,9 @@ def compute(
     file: StudyFile,
     inputs: Inputs,
     executor: Executor,
-    picks: Sequence[str] = (),
+    picks: Sequence[str],
+    *,
+    fresh: bool,
 ) -> tuple[int, Study]:
     """Run the study. Returns the stored run's id, and the study with every default filled in."""
     started = datetime.now(UTC)
@@ -57,7 +71,9 @@ def compute(
     with writing(engine) as connection:
         catalog, stored = inputs.store(connection, study.name)
         with file.blame("selection"):
-            selected = select_events(connection, study, inputs, catalog, stored.zones_file_id)
+            selected = select_events(
+                connection, study, inputs, catalog, stored.zones_file_id, executor
+            )
         study = _resolved(file, study, selected.scope)
         versions = server_versions(connection)
     notes = (*picks, *inputs.notes(), *selected.notes)
@@ -65,16 +81,14 @@ def compute(
         log.info("%s", note)
 
     scope = selected.scope
-    with file.blame("decluster"):
-        clusters = study.decluster.clusters(scope.events)
-    diagnosis = diagnose(scope, clusters.is_mainshock, dict(study.completeness.periods))
-    context = Context.of(
-        scope, clusters=clusters, diagnosis=diagnosis, executor=executor, shelf=Shelf(file.folder)
-    )
-    for key, step in study.steps():
-        with file.blame(key):
-            context.earlier[key] = step.compute(context)
-    outputs = list(context.earlier.values())
+    packages = {name: version(name) for name in _PACKAGES} | {"python": platform.python_version()}
+    keeper = Keeper(study.name, packages, fresh)
+    context = _analysed(file, study, scope, executor, keeper)
+    clusters, outputs = context.clusters, list(context.earlier.outputs.values())
+    if keeper.reused:
+        log.info(
+            "Unchanged since the last run, so not computed again: %s.", ", ".join(keeper.reused)
+        )
     later_notes = list(notes_of([source for _, source, _ in context.shelf.kept]))
     for note in later_notes:
         log.info("%s", note)
@@ -88,9 +102,7 @@ def compute(
         settings=study.model_dump(mode="json", exclude_none=True),
         inputs=(*inputs.records(), *(record(*each) for each in context.shelf.kept)),
         notes=(*notes, *later_notes),
-        versions={name: version(name) for name in _PACKAGES}
-        | {"python": platform.python_version()}
-        | versions,
+        versions=packages | versions,
         started=started,
         finished=datetime.now(UTC),
     )
@@ -103,11 +115,30 @@ def compute(
     results.sort(key=lambda result: not result.group.startswith("Catalog"))
     event_id = selected.selection.event_id[scope.selected]
     events = pl.DataFrame(
-        {"event_id": event_id, **vars(clusters), "is_probable_blast": diagnosis.blasts}
+        {"event_id": event_id, **vars(clusters), "is_probable_blast": context.diagnosis.blasts}
     )
     members = {area.name: event_id[area.members] for area in scope.zones or [scope.region]}
     with writing(engine) as connection:
         return store_run(connection, run, stored, events, members, results), study
+
+
+def _analysed(
+    file: StudyFile, study: Study, scope: Scope, executor: Executor, keeper: Keeper
+) -> Context:
+    with file.blame("decluster"):
+        clusters = keeper.value(
+            "clusters",
+            (scope.events, study.decluster.model_dump_json(exclude={"compare"})),
+            lambda: study.decluster.clusters(scope.events, executor),
+        )
+    diagnosis = diagnose(scope, clusters.is_mainshock, dict(study.completeness.periods), executor)
+    context = Context.of(
+        scope, clusters=clusters, diagnosis=diagnosis, executor=executor, shelf=Shelf(file.folder)
+    )
+    for key, step in study.steps():
+        with file.blame(key):
+            context.earlier.outputs[key] = keeper.output(key, step, context)
+    return context
 
 
 def _resolved(file: StudyFile, study: Study, scope: Scope) -> Study:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import sqlalchemy as sa
 
+from quakegrid.analytics.parallel import Executor
 from quakegrid.db.catalogs import StoredCatalog
 from quakegrid.db.selection import Criteria, Selection, select
 from quakegrid.errors import InputError
@@ -45,6 +46,7 @@ def select_events(
     inputs: Inputs,
     catalog: StoredCatalog,
     zones_file_id: int | None,
+    executor: Executor,
 ) -> Selected:
     """`study` has all its limits filled in."""
     region = study.region
@@ -56,7 +58,7 @@ def select_events(
     )
     selection = select(connection, catalog, criteria, zones_file_id)
     if study.selection.remove_blasts:
-        selection = selection.without(blasts_among(selection.record), "blasts")
+        selection = selection.without(blasts_among(selection.record, executor), "blasts")
     left_out = {
         words: selection.left_out[key]
         for key, words in _reasons(criteria).items()

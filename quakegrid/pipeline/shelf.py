@@ -12,8 +12,10 @@ class Shelf:
 
     folder: Path
     kept: list[tuple[str, Source, int]] = field(default_factory=list)
+    asked: set[str] = field(default_factory=set)
 
     def path(self, given: str) -> Path:
+        self.asked.add(given)
         return self.folder / Path(given).expanduser()
 
     def keep(self, role: str, source: Source, rows: int) -> None:

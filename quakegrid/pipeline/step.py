@@ -1,5 +1,6 @@
 """What a step is given, and what it gives back."""
 
+import re
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -8,7 +9,7 @@ from typing import Any, Self, TypeVar
 from quakegrid.analytics import Clusters, Completeness
 from quakegrid.analytics.parallel import Executor
 from quakegrid.analytics.recurrence.record import Record
-from quakegrid.model import Field, Result
+from quakegrid.model import Field, Raster, Result
 from quakegrid.pipeline.areas import Area
 from quakegrid.pipeline.diagnosis import Diagnosis
 from quakegrid.pipeline.scope import Scope
@@ -16,6 +17,8 @@ from quakegrid.pipeline.section import Section
 from quakegrid.pipeline.shelf import Shelf
 
 T = TypeVar("T")
+Wanted = str | type | re.Pattern[str]
+"""A step by its key, those with a type of offer, or those with rasters of certain names."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,27 +41,57 @@ class Output:
         return replace(self, results=[*self.results, *filter(None, results)])
 
 
+@dataclass(frozen=True, eq=False)
+class Earlier:
+    """The outputs of the steps so far, by their sections' names, and what has been asked of them."""
+
+    outputs: dict[str, Output] = field(default_factory=dict)
+    asked: set[Wanted] = field(default_factory=set)
+
+    def rows(self, key: str) -> Sequence[Mapping[str, Any]]:
+        """What a step added to the zone table."""
+        return [row for output in self.having(key).values() for row in output.rows]
+
+    def offered(self, kind: type[T]) -> list[T]:
+        return [
+            each for o in self.having(kind).values() for each in o.offers if isinstance(each, kind)
+        ]
+
+    def rasters(self, names: re.Pattern[str]) -> list[Raster]:
+        """Of the whole region."""
+        return [each for output in self.having(names).values() for each in _rasters(output, names)]
+
+    def having(self, wanted: Wanted) -> dict[str, Output]:
+        def has(key: str, output: Output) -> bool:
+            if isinstance(wanted, type):
+                return any(isinstance(each, wanted) for each in output.offers)
+            return key == wanted if isinstance(wanted, str) else bool(_rasters(output, wanted))
+
+        self.asked.add(wanted)
+        return {key: output for key, output in self.outputs.items() if has(key, output)}
+
+
+def _rasters(output: Output, names: re.Pattern[str]) -> list[Raster]:
+    return [
+        r
+        for r in output.results
+        if isinstance(r, Raster) and not r.zone and names.fullmatch(r.name)
+    ]
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Context(Scope):
-    """`earlier` holds the outputs of the steps so far, by their sections' names."""
+    """All that a step may read. Anything else that it read would go unseen by a rerun."""
 
     clusters: Clusters
     diagnosis: Diagnosis
     executor: Executor
     shelf: Shelf
-    earlier: dict[str, Output] = field(default_factory=dict)
+    earlier: Earlier = field(default_factory=Earlier)
 
     @classmethod
     def of(cls, scope: Scope, **more: Any) -> Self:
         return cls(**{each.name: getattr(scope, each.name) for each in fields(Scope)}, **more)
-
-    def offered(self, kind: type[T]) -> list[T]:
-        return [
-            each
-            for output in self.earlier.values()
-            for each in output.offers
-            if isinstance(each, kind)
-        ]
 
     def completeness(self, area: Area) -> Completeness:
         """Of the selected events."""

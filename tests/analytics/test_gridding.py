@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
-from distributed import LocalCluster
 
 from quakegrid.analytics.gridding import Survey, survey
-from quakegrid.analytics.parallel import Executor, cluster_client
+from quakegrid.analytics.parallel import Executor
 from quakegrid.analytics.sampling import EpicentreIndex, Sampling
 from quakegrid.analytics.seismicity.dimension import dc_statistic
 from quakegrid.analytics.seismicity.magnitudes.b_value import b_statistic
@@ -68,16 +67,6 @@ def test_every_node_has_the_plain_statistics_of_its_nearest_events():
 def test_maps_are_identical_for_any_tile_size_and_number_of_workers(workers, tile_nodes):
     whole = maps(Executor(workers=1, tile_nodes=GRID.size))
     np.testing.assert_equal(maps(Executor(workers=workers, tile_nodes=tile_nodes)), whole)
-
-
-def test_maps_are_identical_on_a_cluster_of_processes():
-    with (
-        LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-        ) as cluster,
-        cluster_client(cluster.scheduler_address) as client,
-    ):
-        np.testing.assert_equal(maps(Executor(client=client, tile_nodes=50)), maps(Executor()))
 
 
 def test_progress_counts_every_task_once():

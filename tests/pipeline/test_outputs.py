@@ -87,7 +87,9 @@ def test_every_layer_of_the_project_is_there_by_a_relative_path(sample):
         )
     ids = [each.text for each in project.iterfind("projectlayers/maplayer/id")]
     # QGIS replaces an id of ten letters or fewer, and then loses the layer from its tree.
-    assert sorted(ids) == sorted(each.get("id") for each in project.iter("layer-tree-layer"))
+    assert sorted(ids) == sorted(
+        each.get("id") for each in project.iterfind("layer-tree-group//layer-tree-layer")
+    )
     assert min(map(len, ids)) > 10
 
 

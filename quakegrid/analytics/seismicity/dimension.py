@@ -6,16 +6,16 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from quakegrid.analytics import arrays
 from quakegrid.analytics.blank import Blank
 from quakegrid.analytics.gridding import Statistic, Values, of_all
 from quakegrid.analytics.kernel import kernel
 from quakegrid.analytics.sampling import Samples
-from quakegrid.analytics.seismicity.pairs import Rings, neighbours_by_ring, positions_km
+from quakegrid.analytics.seismicity.pairs import neighbours_within, positions_km, squared_chords
 from quakegrid.errors import InputError
-from quakegrid.model.conventions import Floats, Integers
+from quakegrid.model.conventions import Floats
 
 Range = tuple[float, float] | Literal["auto"]
 
@@ -56,7 +56,7 @@ class _Settings(NamedTuple):
     """With `automatic`, the radii are the smallest allowed, and each sample scales them up."""
 
     radii_km: Floats
-    rings: Rings
+    limits: Floats
     automatic: bool
     min_events: int
 
@@ -108,7 +108,7 @@ def dc_statistic(
         )
     radii = np.geomspace(low, high, _RADII)
     settings = _Settings(
-        radii, Rings.of(radii, on_surface=depth_km is None), automatic, max(min_events, 3)
+        radii, squared_chords(radii, on_surface=depth_km is None), automatic, max(min_events, 3)
     )
     return partial(_dimensions, positions_km(lon, lat, depth_km), settings)
 
@@ -132,9 +132,8 @@ def _fit_samples(points: Floats, settings: _Settings, samples: Samples) -> Float
 @kernel
 def _fit(points: Floats, settings: _Settings, out: Floats) -> None:
     scale = max(_reach_km(points) / settings.radii_km[-1], 1.0) if settings.automatic else 1.0
-    neighbours = neighbours_by_ring(points / scale, settings.rings)
-    ring_pairs = neighbours.sum(axis=0) / 2
-    pairs, every_pair = np.cumsum(ring_pairs), len(points) * (len(points) - 1) / 2
+    within = neighbours_within(points / scale, settings.limits)
+    pairs, every_pair = within.sum(axis=0) / 2, len(points) * (len(points) - 1) / 2
     used = np.ones(_RADII, dtype=np.bool_)
     if settings.automatic:
         used = (pairs >= _FEWEST_PAIRS) & (pairs <= _MOST_SATURATION * every_pair)
@@ -146,7 +145,7 @@ def _fit(points: Floats, settings: _Settings, out: Floats) -> None:
     per_pair = np.zeros(_RADII)
     per_pair[used] = centred / (centred**2).sum() / pairs[used]
     out[_DC] = (centred * np.log(pairs[used] / pairs[used][0])).sum() / (centred**2).sum()
-    out[_ERROR] = _jackknife_error(neighbours, ring_pairs, per_pair)
+    out[_ERROR] = _jackknife_error(within, pairs, per_pair)
     out[_FROM], out[_TO], out[_SATURATION] = radii[0], radii[-1], pairs[used][-1] / every_pair
     out[_BLANK] = Blank.NONE.value
 
@@ -162,9 +161,9 @@ def _reach_km(points: Floats) -> float:
     squared = np.empty(strides * n)
     for s in range(strides):
         # Events that are next in time are often next in space, so the strides are spread out.
-        stride = (2 * s + 1) * n // (4 * strides)
+        stride = max((2 * s + 1) * n // (4 * strides), 1)
         for i in range(n):
-            j = (i + max(stride, 1)) % n
+            j = i + stride - n * (i + stride >= n)
             squared[s * n + i] = (
                 (points[i, 0] - points[j, 0]) ** 2
                 + (points[i, 1] - points[j, 1]) ** 2
@@ -175,18 +174,19 @@ def _reach_km(points: Floats) -> float:
 
 
 @kernel
-def _jackknife_error(neighbours: Integers, ring_pairs: Floats, per_pair: Floats) -> float:
+def _jackknife_error(within: NDArray[np.int32], pairs: Floats, per_pair: Floats) -> float:
     """The standard error of the slope, from the first-order effect of deleting each event.
 
     A pair belongs to two events, so the jackknife counts the pairs' own scatter twice (Efron and
     Stein 1981). It is taken out once, and is also the least that the variance can be.
     """
-    ring_effect = np.cumsum(per_pair[::-1])[::-1]
-    of_events = 0.0
-    for event in range(len(neighbours)):
+    of_events = of_pairs = effect = 0.0
+    for k in range(_RADII - 1, -1, -1):
+        effect += per_pair[k]
+        of_pairs += (pairs[k] - (pairs[k - 1] if k else 0)) * effect**2
+    for event in range(len(within)):
         effect = 0.0
-        for ring in range(len(ring_effect)):
-            effect += neighbours[event, ring] * ring_effect[ring]
+        for k in range(_RADII):
+            effect += within[event, k] * per_pair[k]
         of_events += effect**2
-    of_pairs = (ring_pairs * ring_effect**2).sum()
     return math.sqrt(max(of_events - of_pairs, of_pairs))

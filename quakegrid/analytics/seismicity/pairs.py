@@ -1,34 +1,25 @@
 """Counting the pairs of events within each of several distances."""
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from quakegrid.analytics import arrays
-from quakegrid.analytics.kernel import kernel
+from quakegrid.analytics.kernel import inlined, kernel
+from quakegrid.analytics.seismicity.boxes import Boxes, boxes_of
 from quakegrid.analytics.sphere import unit_vectors
 from quakegrid.errors import InputError
-from quakegrid.model.conventions import EARTH_RADIUS_KM, Floats, Integers
+from quakegrid.model.conventions import EARTH_RADIUS_KM, Floats
 
 # Events fixed at depths of 5 and 10 km under one epicentre are exactly 5 km apart, which is not
 # closer than 5 km. The margin keeps rounding error from saying otherwise.
 _MARGIN_KM = 1e-7
-_LOOKUP_STEPS = 2048
+_LEAF = 32
 
 
-class Rings(NamedTuple):
-    """The squared radii as straight lines, and the first ring worth trying for each step of those."""
-
-    limits: Floats
-    lookup: Integers
-
-    @classmethod
-    def of(cls, radii_km: Floats, *, on_surface: bool) -> "Rings":
-        chords = 2 * EARTH_RADIUS_KM * np.sin(np.minimum(radii_km / EARTH_RADIUS_KM, np.pi) / 2)
-        limits = ((chords if on_surface else radii_km) - _MARGIN_KM) ** 2
-        steps = np.arange(_LOOKUP_STEPS + 1) * limits[-1] / _LOOKUP_STEPS
-        return cls(limits, np.searchsorted(limits, steps * (1 - 1e-12)))
+def squared_chords(radii_km: Floats, *, on_surface: bool) -> Floats:
+    """The radii as straight lines, squared."""
+    chords = 2 * EARTH_RADIUS_KM * np.sin(np.minimum(radii_km / EARTH_RADIUS_KM, np.pi) / 2)
+    return ((chords if on_surface else radii_km) - _MARGIN_KM) ** 2
 
 
 def positions_km(lon: Floats, lat: Floats, depth_km: Floats | None) -> Floats:
@@ -52,37 +43,102 @@ def correlation_integral(
     points = points[np.isfinite(points[:, 0])]
     if len(points) < 2 or not len(radii) or (np.diff(radii, prepend=0) <= 0).any():
         raise InputError("C(r) needs two events or more, and positive radii in rising order.")
-    neighbours = neighbours_by_ring(points, Rings.of(radii, on_surface=depth_km is None))
-    return np.asarray(np.cumsum(neighbours.sum(axis=0)) / (len(points) * (len(points) - 1)))
+    within = neighbours_within(points, squared_chords(radii, on_surface=depth_km is None))
+    return np.asarray(within.sum(axis=0, dtype=np.int64) / (len(points) * (len(points) - 1)))
 
 
 @kernel
-def neighbours_by_ring(points: Floats, rings: Rings) -> Integers:
-    """For each event, in no set order, how many others lie between one radius and the next."""
-    limits, lookup = rings
-    extents = [points[:, axis].max() - points[:, axis].min() for axis in range(3)]
-    axis = extents.index(max(extents))
-    order = np.argsort(points[:, axis], kind="mergesort")
-    x, y, z = points[:, axis][order], points[:, axis - 1][order], points[:, axis - 2][order]
-    neighbours = np.zeros((len(x), len(limits)), dtype=np.int64)
-    squared = np.empty(len(x))
-    largest = limits[-1]
-    to_step = _LOOKUP_STEPS / largest
-    end = 0
-    for i in range(len(x)):
-        # Sorted along the longest axis, only the events up to `end` can be near enough.
-        while end < len(x) and (x[end] - x[i]) ** 2 < largest:
-            end += 1
-        ahead_x, ahead_y, ahead_z = x[i + 1 : end], y[i + 1 : end], z[i + 1 : end]
-        for j in range(len(ahead_x)):
-            squared[j] = (
-                (ahead_x[j] - x[i]) ** 2 + (ahead_y[j] - y[i]) ** 2 + (ahead_z[j] - z[i]) ** 2
-            )
-        for j in range(len(ahead_x)):
-            if squared[j] < largest:
-                ring = lookup[int(squared[j] * to_step)]
-                while squared[j] >= limits[ring]:
-                    ring += 1
-                neighbours[i, ring] += 1
-                neighbours[i + 1 + j, ring] += 1
-    return neighbours
+def neighbours_within(points: Floats, limits: Floats) -> NDArray[np.int32]:
+    """For each point, in no set order, how many others are within each squared distance.
+
+    Two boxes that no limit cuts through count each other whole, as in Gray and Moore (2001).
+    """
+    boxes = boxes_of(points, _LEAF)
+    leaves = len(boxes.size) // 2
+    # NaN fills the last leaf, and is within no limit.
+    xyz = np.full((leaves, 3, _LEAF), np.nan)
+    for place, i in enumerate(boxes.order):
+        for axis in range(3):
+            xyz[place // _LEAF, axis, place % _LEAF] = points[i, axis]
+    # `whole` counts for every point of a box, from one limit on. `single` is for one point and limit.
+    whole = np.zeros((2 * leaves, len(limits) + 1), np.int32)
+    single = np.zeros((leaves, len(limits), _LEAF), np.int32)
+    squared = np.empty(_LEAF)
+    stack = [(1, 1, 0, len(limits))]
+    while stack:
+        a, b, first, stop = stack.pop()
+        if not (boxes.size[a] and boxes.size[b]):
+            continue
+        least, most = _squared_range(boxes, a, b)
+        while first < stop and limits[first] <= least:
+            first += 1
+        while first < stop and limits[stop - 1] > most:
+            stop -= 1
+        if first < stop and a < leaves:
+            for child_a, child_b in ((0, 0), (0, 1), (1, 0), (1, 1)):
+                if a != b or child_a <= child_b:
+                    stack.append((2 * a + child_a, 2 * b + child_b, first, stop))
+            continue
+        whole[a, stop] += boxes.size[b]
+        whole[b, stop] += boxes.size[a] * (a != b)
+        if first < stop:
+            _between_leaves(xyz, a - leaves, b - leaves, limits, first, stop, squared, single)
+    return _totals(whole, single, len(points))
+
+
+@inlined
+def _squared_range(boxes: Boxes, a: int, b: int) -> tuple[float, float]:
+    least = most = 0.0
+    for axis in range(3):
+        one, other = (
+            boxes.low[a, axis] - boxes.high[b, axis],
+            boxes.low[b, axis] - boxes.high[a, axis],
+        )
+        least += max(one, other, 0.0) ** 2
+        most += min(one, other) ** 2
+    return least, most
+
+
+@inlined
+def _between_leaves(
+    xyz: Floats,
+    a: int,
+    b: int,
+    limits: Floats,
+    first: int,
+    stop: int,
+    squared: Floats,
+    single: NDArray[np.int32],
+) -> None:
+    """The loops have no branches, so that the compiler turns them into vector code."""
+    # Given the constant, it would unroll them instead, which is half as fast.
+    size = len(squared)
+    for i in range(size):
+        x, y, z = xyz[a, 0, i], xyz[a, 1, i], xyz[a, 2, i]
+        for j in range(size):
+            squared[j] = (xyz[b, 0, j] - x) ** 2 + (xyz[b, 1, j] - y) ** 2 + (xyz[b, 2, j] - z) ** 2
+        for k in range(stop - 1, first - 1, -1):
+            near, limit = 0, limits[k]
+            for j in range(size):
+                is_near = squared[j] < limit
+                near += is_near
+                single[b, k, j] += is_near
+            if not near:
+                break
+            single[a, k, i] += near * (a != b)
+
+
+@kernel
+def _totals(whole: NDArray[np.int32], single: NDArray[np.int32], count: int) -> NDArray[np.int32]:
+    leaves, limits = single.shape[:2]
+    for box in range(2, 2 * leaves):
+        for k in range(limits):
+            whole[box, k] += whole[box // 2, k]
+    within = np.empty((count, limits), np.int32)
+    for place in range(count):
+        # Each point has counted itself.
+        leaf, so_far = place // _LEAF, -1
+        for k in range(limits):
+            so_far += whole[leaves + leaf, k]
+            within[place, k] = so_far + single[leaf, k, place % _LEAF]
+    return within

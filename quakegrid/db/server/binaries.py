@@ -35,8 +35,8 @@ class Binaries:
 def installed() -> list[Binaries]:
     """The installations that have PostGIS and its raster extension, newest first."""
     found = []
-    for folder in dict.fromkeys(each.resolve() for each in _candidates()):
-        major = _major(folder)
+    for folder in dict.fromkeys(each.resolve() for each in _candidates("initdb")):
+        major = _major(folder, "initdb")
         if major >= OLDEST_MAJOR and any(
             (share / "extension" / "postgis_raster.control").exists()
             for share in _share_folders(folder, major)
@@ -45,11 +45,24 @@ def installed() -> list[Binaries]:
     return sorted(found, key=lambda each: each.major, reverse=True)
 
 
-def _candidates() -> Iterator[Path]:
+def with_clients() -> list[Binaries]:
+    """The installations that have pg_dump and its kin, with or without a server."""
+    return [
+        Binaries(each, _major(each, "pg_dump"))
+        for each in _candidates("pg_dump")
+        if has_clients(each)
+    ]
+
+
+def has_clients(folder: Path) -> bool:
+    return all(shutil.which(name, path=folder) for name in ("pg_dump", "pg_restore", "psql"))
+
+
+def _candidates(program: str) -> Iterator[Path]:
     if chosen := os.environ.get("QUAKEGRID_POSTGRES_BIN"):
         yield Path(chosen)
         return
-    if on_path := shutil.which("initdb"):
+    if on_path := shutil.which(program):
         yield Path(on_path).resolve().parent
     for prefix in filter(None, (sys.prefix, os.environ.get("CONDA_PREFIX"))):
         yield from (Path(prefix, "bin"), Path(prefix, "Library", "bin"))
@@ -57,8 +70,8 @@ def _candidates() -> Iterator[Path]:
         yield from Path(root).glob(pattern)
 
 
-def _major(folder: Path) -> int:
-    version = re.search(r"\) (\d+)", _ask(folder, "initdb", "--version"))
+def _major(folder: Path, program: str) -> int:
+    version = re.search(r"\) (\d+)", _ask(folder, program, "--version"))
     return int(version[1]) if version else 0
 
 

@@ -7,6 +7,7 @@ import secrets
 import shutil
 import socket
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
@@ -75,6 +76,11 @@ class Cluster:
     def running_port(self) -> int | None:
         state = self._state()
         return state.port if state and self._is_running(state) else None
+
+    @property
+    def unpacked_programs(self) -> Binaries | None:
+        state = self._state()
+        return debian.unpacked(self.home / state.folder / "programs") if state else None
 
     def start(self) -> str:
         """Set up and start the server as far as that is needed, and return its URL."""
@@ -218,7 +224,10 @@ class Cluster:
         data, account = self._data(state), Account.for_server(state.account)
         journal = data.with_name("server.log")
         # Another program can take a port between our finding it free and the server binding it.
-        for _ in range(3):
+        # After a crash, the old server's processes take a moment to end.
+        for pause_seconds in (0, 0.5, 1, 2, 4):
+            time.sleep(pause_seconds)
+            _clear_zombies_lock(data / "postmaster.pid")
             port = _free_port(state.port)
             command: list[str | Path] = [programs.folder / "pg_ctl", "start", "-w", "-t", "600"]
             command += ["-D", data, "-l", journal, "-o", f"-p {port}"]
@@ -249,6 +258,14 @@ def _url(state: _State, database: str) -> str:
     return (
         f"postgresql://{_NAME}:{state.password}@127.0.0.1:{state.port}/{database}?sslmode=disable"
     )
+
+
+def _clear_zombies_lock(lock: Path) -> None:
+    """In a container, nothing may ever reap a killed server, and PostgreSQL takes it for alive."""
+    with suppress(OSError, ValueError, IndexError):
+        status = Path(f"/proc/{int(lock.read_text().split()[0])}/status").read_text()
+        if "State:\tZ" in status:
+            lock.unlink()
 
 
 def _free_port(preferred: int) -> int:

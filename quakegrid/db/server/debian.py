@@ -80,6 +80,7 @@ def _download(work: Path, major: int | None) -> None:
         version = f"PostgreSQL {major or OLDEST_MAJOR}{'' if major else ' or later'}"
         raise _failure(f"apt offers no PostGIS for {version}. {update.stderr.strip()}")
     wanted = [f"postgresql-{major}{part}" for part in ("", "-postgis-3", "-postgis-3-scripts")]
+    wanted.append(f"postgresql-client-{major}")
     plan = _run("apt-get", *private, "install", "--simulate", "--no-install-recommends", *wanted)
     missing = re.findall(r"^Inst (\S+)", plan.stdout, re.MULTILINE)
     # The C library belongs with the system's own loader, and a newer copy would not run under it.

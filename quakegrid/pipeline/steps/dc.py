@@ -8,6 +8,7 @@ from pydantic import field_validator
 
 from quakegrid import analytics
 from quakegrid.analytics.gridding import Statistic, Values
+from quakegrid.analytics.parallel import Task
 from quakegrid.analytics.seismicity.dimension import dc_statistic
 from quakegrid.model import Catalog, Chart, ColourScale, Field, Mark, Table
 from quakegrid.model.conventions import Floats
@@ -114,11 +115,12 @@ class Dc(mapping.SamplingStep):
         )
         in_time = Table.of_columns(
             (mapping.ZONE, *mapping.WINDOW, _DC, _ERROR, *_RANGE),
-            (
-                mapping.through_time(
-                    a, context.events[a.members], self._statistic(context.events[a.members])
-                )
-                for a in context.areas
+            context.executor.run(
+                "Dc through time",
+                [
+                    Task(self._through_time, context.events[area.members], (area.name,))
+                    for area in context.areas
+                ],
             ),
             name="dc_through_time",
             title="Dc through time",
@@ -154,6 +156,9 @@ class Dc(mapping.SamplingStep):
     def _statistic(self, events: Catalog) -> Statistic:
         settings = self.model_dump(include={"range_km", "smallest_km", "min_events"})
         return dc_statistic(events.lon, events.lat, self._depths(events), **settings)
+
+    def _through_time(self, events: Catalog, zone: str) -> dict[str, Any]:
+        return mapping.through_time(zone, events, self._statistic(events))
 
     def _integral(self, context: Context, area: Area, fit: Mapping[str, float]) -> dict[str, Any]:
         events = context.events[area.members]
@@ -193,10 +198,10 @@ class Dc(mapping.SamplingStep):
 
 
 def _against_b(context: Context, rows: Sequence[Mapping[str, float]]) -> Table | None:
-    if "b" not in context.earlier:
+    if not (b_values := context.earlier.rows("b")):
         return None
     labels = short_labels([area.name for area in context.zones])
-    each_zone = zip(context.zones, labels, context.earlier["b"].rows[1:], rows[1:], strict=True)
+    each_zone = zip(context.zones, labels, b_values[1:], rows[1:], strict=True)
     points = [
         {**row, "zone": zone.name, "label": label, "b": of_b["b"]}
         for zone, label, of_b, row in each_zone

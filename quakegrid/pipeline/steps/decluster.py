@@ -6,6 +6,7 @@ import numpy as np
 import pydantic
 
 from quakegrid import analytics
+from quakegrid.analytics.parallel import Executor
 from quakegrid.analytics.seismicity.declustering.etas import FEWEST_EVENTS
 from quakegrid.analytics.seismicity.declustering.windows import WindowName
 from quakegrid.analytics.seismicity.health.changes import yearly_rates
@@ -97,7 +98,9 @@ class Decluster(Step):
             else self.model_copy(update={"xmeff": scope.min_magnitude})
         )
 
-    def clusters(self, events: Catalog, method: Method | None = None) -> analytics.Clusters:
+    def clusters(
+        self, events: Catalog, executor: Executor, method: Method | None = None
+    ) -> analytics.Clusters:
         method = method or (self.method if self.enabled else "none")
         given = (events.time, events.lon, events.lat, events.magnitude)
         match method:
@@ -114,7 +117,9 @@ class Decluster(Step):
                 )
             case "nearest-neighbour":
                 return analytics.nearest_neighbour(
-                    *given, **self.model_dump(include={"b", "dc", "log_threshold"})
+                    *given,
+                    **self.model_dump(include={"b", "dc", "log_threshold"}),
+                    executor=executor,
                 )
             case "etas":
                 return analytics.etas(*given).clusters
@@ -127,7 +132,9 @@ class Decluster(Step):
     def compute(self, context: Context) -> Output:
         methods: dict[Method, None] = dict.fromkeys(("none", self.method, *self.compare))
         found = {
-            each: context.clusters if each == self.method else self.clusters(context.events, each)
+            each: context.clusters
+            if each == self.method
+            else self.clusters(context.events, context.executor, each)
             for each in methods
         }
         start, end = as_instant(context.start), as_instant(context.end)

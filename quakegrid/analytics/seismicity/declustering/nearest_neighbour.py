@@ -1,30 +1,41 @@
 """Zaliapin's declustering, by each event's nearest earlier neighbour in time, space and size."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from quakegrid.analytics.kernel import kernel
+from quakegrid.analytics.parallel import Executor, Task
+from quakegrid.analytics.seismicity.boxes import boxes_of
 from quakegrid.analytics.seismicity.declustering.clusters import Clusters, Sequence
 from quakegrid.errors import InputError
 from quakegrid.model.conventions import DAYS_PER_YEAR, EARTH_RADIUS_KM, Floats, Integers
 
 # Rounded coordinates put many events on one spot, and η must not be zero for them all.
 _NEAREST_KM = 0.1
-_LEAF_EVENTS, _SIZE_CLASSES = 16, 4
+_LEAF_EVENTS, _SIZE_CLASSES = 32, 4
+_FEWEST_IN_TASK, _MOST_TASKS = 20_000, 8
 
 
 class _Tree(NamedTuple):
-    """Boxes in a binary heap. A leaf's `events` begin at its `start` and are in time order."""
+    """Boxes in a binary heap. `events` are listed leaf by leaf, and in time order within each."""
 
     low: Floats
     high: Floats
-    start: Integers
     events: Integers
     leaf_of: Integers
+
+
+class _Search(NamedTuple):
+    tree: _Tree
+    points: Floats
+    years: Floats
+    weight: Floats
+    size_class: Integers
+    power: float
 
 
 def nearest_neighbour(
@@ -36,6 +47,7 @@ def nearest_neighbour(
     b: float = 1.0,
     dc: float = 1.6,
     log_threshold: float | None = None,
+    executor: Executor | None = None,
 ) -> Clusters:
     """Link each event to the earlier one with the least η = t·r^dc·10^(−bM), if η is under a threshold.
 
@@ -47,65 +59,67 @@ def nearest_neighbour(
     [1, 1, 2]
     """
     events = Sequence.of(time, lon, lat, None, magnitude)
-    parent, log_eta = proximities(events, b=b, dc=dc)
+    parent, log_eta = proximities(events, b=b, dc=dc, executor=executor)
     threshold = (
         _between_modes(log_eta[np.isfinite(log_eta)]) if log_threshold is None else log_threshold
     )
     return events.families(np.where(log_eta < threshold, parent, -1))
 
 
-def proximities(events: Sequence, *, b: float, dc: float) -> tuple[Integers, Floats]:
+def proximities(
+    events: Sequence, *, b: float, dc: float, executor: Executor | None = None
+) -> tuple[Integers, Floats]:
     """Each event's nearest earlier neighbour, or -1, and log10 η. The search is exact."""
     if not (b >= 0 and dc > 0):
         raise InputError("The nearest neighbour method needs b ≥ 0 and dc > 0.")
     if not len(events.days):
         return np.empty(0, np.int64), np.empty(0)
     points = EARTH_RADIUS_KM * events.vectors
-    size_class = np.minimum(
-        (events.magnitude - events.magnitude.min()) / 0.7, _SIZE_CLASSES - 1
-    ).astype(np.int64)
-    weight = 10 ** (-b * events.magnitude)
-    parent, eta = _search(
-        _tree(points), points, events.days / DAYS_PER_YEAR, weight, size_class, dc / 2
-    )
+    size_class = np.minimum((events.magnitude - events.magnitude.min()) / 0.7, _SIZE_CLASSES - 1)
+    years, weight = events.days / DAYS_PER_YEAR, 10 ** (-b * events.magnitude)
+    search = _Search(_tree(points), points, years, weight, size_class.astype(np.int64), dc / 2)
+    edges = np.linspace(
+        0, len(points), min(len(points) // _FEWEST_IN_TASK + 1, _MOST_TASKS) + 1
+    ).astype(int)
+    tasks = [Task(_parents, search, span) for span in pairwise(edges)]
+    found = (executor or Executor()).run("Nearest neighbours", tasks)
+    parent, eta = map(np.concatenate, zip(*found, strict=True))
     return parent, np.log10(eta)
 
 
 def _tree(points: Floats) -> _Tree:
-    leaves = 2 ** max(int(math.log2(max(len(points) / _LEAF_EVENTS, 1))), 0)
-    start = np.arange(leaves + 1) * len(points) // leaves
-    leaf_of = np.empty(len(points), np.int64)
-    leaf_of[KDTree(points, leafsize=_LEAF_EVENTS // 2).indices] = np.repeat(
-        np.arange(leaves), np.diff(start)
-    )
-    events = np.argsort(leaf_of, kind="stable")
-    low, high = np.zeros((2, 2 * leaves, 3))
-    low[leaves:], high[leaves:] = (
-        each.reduceat(points[events], start[:-1]) for each in (np.minimum, np.maximum)
-    )
-    for node in range(leaves - 1, 0, -1):
-        low[node], high[node] = (
-            low[2 * node : 2 * node + 2].min(axis=0),
-            high[2 * node : 2 * node + 2].max(axis=0),
-        )
-    return _Tree(low, high, start, events, leaf_of)
+    boxes = boxes_of(points, _LEAF_EVENTS)
+    leaf_of = np.argsort(boxes.order) // _LEAF_EVENTS
+    return _Tree(boxes.low, boxes.high, np.argsort(leaf_of, kind="stable"), leaf_of)
+
+
+def _parents(search: _Search, first: int, stop: int) -> tuple[Integers, Floats]:
+    parent, eta = _search(*search, first, stop)
+    return parent[first:].copy(), eta[first:].copy()
 
 
 @kernel
 def _search(
-    tree: _Tree, points: Floats, years: Floats, weight: Floats, size_class: Integers, power: float
+    tree: _Tree,
+    points: Floats,
+    years: Floats,
+    weight: Floats,
+    size_class: Integers,
+    power: float,
+    first: int,
+    stop: int,
 ) -> tuple[Integers, Floats]:
     """Events enter the tree in time order. A box is skipped if nothing in it can beat the best so far."""
-    leaves = len(tree.start) - 1
-    parent, eta = np.full(len(years), -1), np.full(len(years), np.inf)
+    leaves = len(tree.low) // 2
+    parent, eta = np.full(stop, -1), np.full(stop, np.inf)
     # For each box and class of size: the time of its latest event, and its least weight.
     latest, lightest = (
         np.full((2 * leaves, _SIZE_CLASSES), -np.inf),
         np.full((2 * leaves, _SIZE_CLASSES), np.inf),
     )
-    filled, stack = tree.start[:-1].copy(), np.empty(128, np.int64)
+    filled, stack = np.arange(leaves) * _LEAF_EVENTS, np.empty(128, np.int64)
     entered = 0
-    for j in range(len(years)):
+    for j in range(first, stop):
         while years[entered] < years[j]:
             node, kind = leaves + tree.leaf_of[entered], size_class[entered]
             filled[node - leaves] += 1
@@ -126,6 +140,8 @@ def _search(
             node, least, squared = stack[top], np.inf, 0.0
             for kind in range(_SIZE_CLASSES):
                 least = min(least, (years[j] - latest[node, kind]) * lightest[node, kind])
+            if least == np.inf:
+                continue
             for axis in range(3):
                 squared += (
                     max(
@@ -141,7 +157,7 @@ def _search(
             if node < leaves:
                 stack[top], stack[top + 1], top = 2 * node, 2 * node + 1, top + 2
                 continue
-            for i in tree.events[tree.start[node - leaves] : filled[node - leaves]][::-1]:
+            for i in tree.events[(node - leaves) * _LEAF_EVENTS : filled[node - leaves]][::-1]:
                 in_time = (years[j] - years[i]) * weight[i]
                 if in_time * reach < eta[j]:
                     x, y, z = (

@@ -9,6 +9,7 @@ from scipy import special
 from quakegrid.analytics import arrays
 from quakegrid.analytics.blank import Blank
 from quakegrid.analytics.gridding import Statistic, Values
+from quakegrid.analytics.parallel import Executor, Task
 from quakegrid.analytics.sampling import EpicentreIndex, Samples, Sampling
 from quakegrid.model.conventions import DAY, Flags, Floats, Integers, Times
 
@@ -17,7 +18,7 @@ NEIGHBOURS = Sampling(nearest=50, max_radius_km=30)
 _LARGEST, _DEEPEST_KM = 3.5, 30
 _DAY_BEGINS = 7 / 24
 _LEVEL = 0.001
-_AT_ONCE = 20_000
+_AT_ONCE = 5000
 
 
 def could_be_blasts(depth_km: Floats, magnitude: Floats) -> Flags:
@@ -30,6 +31,8 @@ def probable_blasts(
     lat: ArrayLike,
     depth_km: ArrayLike | None,
     magnitude: ArrayLike,
+    *,
+    executor: Executor | None = None,
 ) -> Flags:
     """The small, shallow daytime events whose 50 nearest such neighbours come far more often by day.
 
@@ -54,11 +57,19 @@ def probable_blasts(
         day_night_statistic(time[small], lon[small]),
     )
     by_day = small[_half_days(time[small], lon[small]) % 2 == 0]
+    parts = np.array_split(by_day, len(by_day) // _AT_ONCE + 1)
+    shared = index, statistic, lon, lat
     flagged = np.zeros(len(time), np.bool_)
-    for some in np.array_split(by_day, len(by_day) // _AT_ONCE + 1):
-        found = statistic(index.around(lon[some], lat[some], NEIGHBOURS).samples)
-        flagged[some] = (found["day_night_ratio"] >= 2) & (found["p_value"] < _LEVEL)
+    flagged[by_day] = np.concatenate(
+        (executor or Executor()).run("Blasts", [Task(_flags, shared, (each,)) for each in parts])
+    )
     return flagged
+
+
+def _flags(shared: tuple[EpicentreIndex, Statistic, Floats, Floats], events: Integers) -> Flags:
+    index, statistic, lon, lat = shared
+    found = statistic(index.around(lon[events], lat[events], NEIGHBOURS).samples)
+    return (found["day_night_ratio"] >= 2) & (found["p_value"] < _LEVEL)
 
 
 def day_night_statistic(time: Times, lon: Floats) -> Statistic:

@@ -24,7 +24,7 @@ from quakegrid.model.conventions import EARTH_RADIUS_KM, Floats, Instant, Intege
 
 _SMALLEST_SAMPLE, _OVERLAP, _MOST_CENTRES = 50, 12, 600
 _STEPS_IN_SHORTEST_WINDOW = 6
-_TRIALS_PER_TASK = 25
+_TRIALS_PER_TASK = 10
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,8 @@ def quiescence(
     )
     others, other_step, used = unit_vectors(lon[~main], lat[~main]), step[~main], main & (step >= 0)
     time, lon, lat, step = time[used], lon[used], lat[used], step[used]
-    centres, radius_km, samples = _circles(lon, lat, max_radius_km, seed)
+    executor = executor or Executor()
+    centres, radius_km, samples = _circles(lon, lat, max_radius_km, seed, executor)
     if not len(centres):
         return []
     share = np.append(0, np.cumsum(np.bincount(step, minlength=steps)) / len(step))
@@ -121,7 +122,7 @@ def quiescence(
     tasks = [
         Task(_strongest_by_chance, search, (seed, batch.start, batch.stop)) for batch in batches
     ]
-    by_chance = np.concatenate([[], *(executor or Executor()).run("Quiescence", tasks)])
+    by_chance = np.concatenate([[], *executor.run("Quiescence", tasks)])
     strength, first, length, observed, expected = _scan(search, step)
     p_value = (1 + (by_chance >= strength[:, None]).sum(axis=1)) / (trials + 1)
 
@@ -166,34 +167,35 @@ def quiescence(
 
 
 def _circles(
-    lon: Floats, lat: Floats, max_radius_km: float, seed: int
+    lon: Floats, lat: Floats, max_radius_km: float, seed: int, executor: Executor
 ) -> tuple[Integers, Floats, Samples]:
     """Circles around some of the epicentres, so many that each event is in several of each size."""
     index, random = EpicentreIndex.of(lon, lat), np.random.default_rng(seed)
-    centres, radii, sizes, events = (
-        [np.empty(0, np.int64)],
-        [np.empty(0)],
-        [np.zeros(1, np.int64)],
-        [np.empty(0, np.int64)],
-    )
-    size = _SMALLEST_SAMPLE
+    tasks, size = [], _SMALLEST_SAMPLE
     while size <= len(lon) / 3:
         if len(lon) / size <= _MOST_CENTRES:
-            some = random.choice(
-                len(lon), min(max(_OVERLAP * len(lon) // size, 150), _MOST_CENTRES), replace=False
-            )
-            found = index.around(
-                lon[some], lat[some], Sampling(nearest=size, max_radius_km=max_radius_km)
-            )
-            centres.append(some[~found.sparse])
-            radii.append(found.radius_km[~found.sparse])
-            sizes.append(np.full(len(centres[-1]), size))
-            events.append(found.samples.events)
+            count = min(max(_OVERLAP * len(lon) // size, 150), _MOST_CENTRES)
+            some = random.choice(len(lon), count, replace=False)
+            sampling = Sampling(nearest=size, max_radius_km=max_radius_km)
+            tasks.append(Task(_of_one_size, index, (some, lon[some], lat[some], sampling)))
         size *= 2
+    none = (np.empty(0, np.int32),) * 4
+    centres, radii, sizes, events = map(
+        np.concatenate, zip(none, *executor.run("Circles", tasks), strict=True)
+    )
+    return centres, radii, Samples(np.append(0, np.cumsum(sizes)), events)
+
+
+def _of_one_size(
+    index: EpicentreIndex, centres: Integers, lon: Floats, lat: Floats, sampling: Sampling
+) -> tuple[ArrayLike, ...]:
+    samples, radius_km, sparse = index.around(lon, lat, sampling)
+    # The circles hold each event many times over, so its number is kept short.
     return (
-        np.concatenate(centres),
-        np.concatenate(radii),
-        Samples(np.cumsum(np.concatenate(sizes)), np.concatenate(events)),
+        centres[~sparse],
+        radius_km[~sparse],
+        np.diff(samples.start)[~sparse],
+        samples.events.astype(np.int32),
     )
 
 

@@ -96,13 +96,8 @@ class Districts(Layer, Step):
             "districts", replace(source, notes=(*source.notes, *outside)), len(every)
         )
 
-        rasters = {
-            each.name: each
-            for output in context.earlier.values()
-            for each in output.results
-            if isinstance(each, Raster) and not each.zone
-        }
-        shaking = [each for name, each in rasters.items() if _SHAKING.fullmatch(name)]
+        shaking = context.earlier.rasters(_SHAKING)
+        forecast = next(iter(context.earlier.rasters(re.compile("forecast_probability"))), None)
         main = next((each for each in shaking if each.visible), None)
         covers = [
             Cover.of(each.geometry, (main or context.region).grid.cell_degrees)
@@ -114,7 +109,7 @@ class Districts(Layer, Step):
         columns = (
             _shaking(shaking, covers)
             | self._chances(context, lon, lat)
-            | _forecast(rasters.get("forecast_probability"), lon, lat)
+            | _forecast(forecast, lon, lat)
         )
         rows: list[dict[str, Any]] = [
             vars(each)
@@ -243,7 +238,7 @@ class Districts(Layer, Step):
         )
 
     def _chances(self, context: Context, lon: Floats, lat: Floats) -> _Columns:
-        tree = next(iter(context.offered(SourceTree)), None) or Hazard().resolve(
+        tree = next(iter(context.earlier.offered(SourceTree)), None) or Hazard().resolve(
             context
         ).source_tree(context)
         rates = np.array(

@@ -232,7 +232,7 @@ class Renewal(Step):
                         + (f' Did you mean "{guess}"?' if guess else "")
                     )
                 by_name[fold(name)].append((decimal_year(step.time), bar))
-        for history in () if self.stress_steps else context.offered(StressHistory):
+        for history in () if self.stress_steps else context.earlier.offered(StressHistory):
             for each in (each for each in segments if each.fault.rake is None):
                 raise InputError(
                     f'The segment "{each.name}" has no rake, so no stress can be resolved on it. Give it one.'

@@ -95,7 +95,7 @@ class Scores(Step):
     trials: Annotated[Trials, pydantic.Field(ge=100)] = 1000
 
     def compute(self, context: Context) -> Output:
-        if not (entries := context.offered(Entry)):
+        if not (entries := context.earlier.offered(Entry)):
             return Output()
         entry = entries[-1]
         record = _track_record(context, entry)

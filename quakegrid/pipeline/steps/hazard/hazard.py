@@ -107,7 +107,7 @@ class Hazard(HazardKeys):
             *rasters,
             *map(maps.contour_bands, rasters[: len(self.return_periods)]),
         ]
-        for outlook in context.offered(Outlook) if self.time_dependent else ():
+        for outlook in context.earlier.offered(Outlook) if self.time_dependent else ():
             results += time_dependent_maps(self, ground, weighted, outlook, context.executor)
         if controlling := self._controlling([(number, source) for number, _, source in numbered]):
             results += maps.deterministic(self, ground, controlling)

@@ -95,7 +95,7 @@ def through_time(context: Context, settings: dict[str, Any]) -> Table:
             fields.COUNT,
         ),
         (
-            mapping.through_time(area, events, b_statistic(events.magnitude, **settings))
+            mapping.through_time(area.name, events, b_statistic(events.magnitude, **settings))
             for area, events in records
         ),
         name="b_through_time",

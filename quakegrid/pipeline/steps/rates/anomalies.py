@@ -39,7 +39,7 @@ def anomalies(
     events = context.events[~context.diagnosis.blasts]
     # Window methods leave holes and Reasenberg's leaves bursts, and both would pass for anomalies.
     is_mainshock = analytics.nearest_neighbour(
-        events.time, events.lon, events.lat, events.magnitude
+        events.time, events.lon, events.lat, events.magnitude, executor=context.executor
     ).is_mainshock
     found = analytics.quiescence(
         *(events.time, events.lon, events.lat, is_mainshock),

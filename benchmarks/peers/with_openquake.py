@@ -1,20 +1,17 @@
-"""Run by benchmarks/hazard.py in OpenQuake's own environment. JSON in, JSON out."""
+"""Hazard curves by OpenQuake's hazardlib."""
 
-import json
-import resource
-import sys
-import time
+from typing import Any
 
+from exchange import answer, timed
 from openquake.hazardlib import geo, mfd, pmf, scalerel, site, source, tom, valid
 from openquake.hazardlib.calc.filters import IntegrationDistance, SourceFilter
 from openquake.hazardlib.calc.hazard_curve import calc_hazard_curves
 
-job = json.load(sys.stdin)
 region = "Active Shallow Crust"
 outline = geo.Polygon([geo.Point(*corner) for corner in ((27, 37), (29, 37), (29, 39), (27, 39))])
 
 
-def curves(places: list[list[float]], spacing_km: float) -> list[list[float]]:
+def curves(places: Any, levels: Any, spacing_km: float) -> Any:
     area = source.AreaSource(
         "a",
         "a",
@@ -36,22 +33,18 @@ def curves(places: list[list[float]], spacing_km: float) -> list[list[float]]:
     found = calc_hazard_curves(
         [area],
         within,
-        {"PGA": job["levels"]},
+        {"PGA": levels.tolist()},
         {region: valid.gsim("AkkarEtAlRjb2014")},
         truncation_level=3,
         investigation_time=50,
     )
-    return list(found["PGA"].tolist())
+    return found["PGA"]
 
 
-curves([[28, 38]], 50)
-start = time.process_time()
-chances = curves(job["sites"], job["spacing_km"])
-seconds, mesh = time.process_time() - start, outline.discretize(job["spacing_km"])
-answer = {
-    "seconds": seconds,
-    "chances": chances,
-    "lon": mesh.lons.tolist(),
-    "lat": mesh.lats.tolist(),
-}
-print(json.dumps(answer | {"gb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20}))
+def hazard(sites: Any, levels: Any) -> dict[str, Any]:
+    curves([[28, 38]], levels, 50)
+    mesh = outline.discretize(10)
+    return timed(lambda: curves(sites, levels, 10)) | {"lon": mesh.lons, "lat": mesh.lats}
+
+
+answer(hazard)

@@ -1,0 +1,1 @@
+"""Speed and growth, measured. `make bench` runs `__main__`."""
