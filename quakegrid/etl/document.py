@@ -6,15 +6,13 @@ import io
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import islice
+from itertools import accumulate, islice
 from pathlib import Path
 from typing import IO
 
 from quakegrid.errors import InputError
+from quakegrid.etl import limits
 
-MOST_BYTES = 8 * 2**30
-MOST_BYTES_AT_ONCE = 2**30
-LONGEST_LINE = 2**20
 _HEAD_CHARACTERS, _HEAD_LINES = 2**18, 300
 
 
@@ -43,7 +41,8 @@ class Document:
     def at(cls, path: Path) -> "Document":
         try:
             if not path.is_file() and not path.is_dir() and path.exists():
-                return cls.of(path.name, path.read_bytes())  # A pipe can be read only once.
+                # A pipe can be read only once.
+                return cls.of(path.name, cls(path.name, lambda: path.open("rb")).data())
             path.open("rb").close()
         except FileNotFoundError:
             raise InputError(f"{path}: no such file. Check the path.") from None
@@ -69,19 +68,24 @@ class Document:
         if self.original:
             return self.original.sha256
         digest = hashlib.sha256()
-        for block in self._blocks(MOST_BYTES):
+        for block in self._blocks(limits.FILE_BYTES):
             digest.update(block)
         return digest.hexdigest()
 
     def data(self) -> bytes:
-        return b"".join(self._blocks(MOST_BYTES_AT_ONCE))
+        return b"".join(self._blocks(limits.BYTES_AT_ONCE))
+
+    def check_size(self, size: int, most: int) -> None:
+        if size > most:
+            raise self.error(
+                f"it holds more than {most / 2**30:g} GB. Split it by date or by area."
+            )
 
     def _blocks(self, most: int) -> Iterator[bytes]:
         size = 0
         with self.open() as file:
             while block := file.read(2**20):
-                if (size := size + len(block)) > most:
-                    raise self.error(f"it holds more than {most // 2**30} GB. Split it by date.")
+                self.check_size(size := size + len(block), most)
                 yield block
 
     @cached_property
@@ -104,15 +108,25 @@ class Document:
                 yield piece.replace("\0", "").replace("\x1a", "").replace("\ufeff", "")
 
     def lines(self) -> Iterator[str]:
+        """Counted first, so that too many are refused before any is kept."""
+        counts = accumulate(
+            block.count(b"\n") or block.count(b"\r") for block in self._blocks(limits.FILE_BYTES)
+        )
+        if any(count > limits.LINES for count in counts):
+            raise self.error(f"it has more than {limits.LINES:,} lines. Split it by date.")
         rest, count = "", 0
         for piece in self.pieces():
             *whole, rest = (rest + piece).split("\n")
+            if max(map(len, [*whole, rest])) > limits.LINE_CHARACTERS:
+                count += next(
+                    k for k, line in enumerate([*whole, rest]) if len(line) > limits.LINE_CHARACTERS
+                )
+                raise self.error(
+                    f"the line has over {limits.LINE_CHARACTERS:,} characters. Is this a table?",
+                    count + 1,
+                )
             yield from whole
             count += len(whole)
-            if len(rest) > LONGEST_LINE:
-                raise self.error(
-                    f"the line has over {LONGEST_LINE:,} characters. Is this a table?", count + 1
-                )
         if rest:
             yield rest
 

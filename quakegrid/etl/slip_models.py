@@ -40,7 +40,9 @@ def read_slip_model(path: Path, origin: tuple[float, float] | None = None) -> Sl
 
 def _numbers(document: Document, number: int, line: str, count: int) -> list[float]:
     words = line.split()[:count]
-    if len(words) < count or not all(re.fullmatch(_NUMBER, each) for each in words):
+    if len(words) < count or not all(
+        re.fullmatch(_NUMBER, each) and abs(float(each)) < 1e100 for each in words
+    ):
         raise document.error(
             f"it should have {count} numbers. The file may be damaged or cut short.", number
         )

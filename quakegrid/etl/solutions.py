@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from quakegrid.etl import vocabulary
+from quakegrid.etl import limits, vocabulary
 from quakegrid.etl.document import Document, NotACatalogError
 from quakegrid.etl.format import SCALE, Format, ReadOptions, Rows
 from quakegrid.etl.times import TimeParser
@@ -64,7 +64,8 @@ _QUANTITIES = (
 
 def catalog_file(document: Document, rows: Rows, options: ReadOptions) -> CatalogFile:
     """Every row becomes a solution or a rejected row with its reason."""
-    form = rows.format
+    # Taking the checksum first refuses a file that is too large before any of it is kept.
+    form, sha256 = rows.format, document.sha256
     zone = options.time_zone or form.time_zone or "UTC"
     times = TimeParser(document, zone, options.date_order, form.date_order)
     solutions, rejected = [SOLUTION_SCHEMA.to_frame()], [REJECTED_SCHEMA.to_frame()]
@@ -77,13 +78,15 @@ def catalog_file(document: Document, rows: Rows, options: ReadOptions) -> Catalo
         good = pl.col("reason").is_null()
         solutions.append(_solutions(checked.filter(good), form))
         rejected.append(checked.filter(~good).select(REJECTED_SCHEMA.names()))
+        if sum(map(len, rejected)) > limits.UNUSABLE_ROWS:
+            break
     usable, unusable = pl.concat(solutions), pl.concat(rejected)
 
     if usable.is_empty() and unusable.is_empty():
         raise NotACatalogError(
             f"{document.name}: this {form.title} has no events in it. Export it again."
         )
-    if usable.is_empty() or unusable.height > max(usable.height, 10):
+    if usable.is_empty() or unusable.height > min(max(usable.height, 10), limits.UNUSABLE_ROWS):
         raise document.error(
             f"{unusable['reason'][0]}. In all, {unusable.height:,} of "
             f"{counted(unusable.height + usable.height, 'row')} cannot be used, so the file is "
@@ -102,7 +105,7 @@ def catalog_file(document: Document, rows: Rows, options: ReadOptions) -> Catalo
     return CatalogFile(
         source=Source(
             name=document.name,
-            sha256=document.sha256,
+            sha256=sha256,
             format=form.title,
             credit="" if simulated else form.credit,
             simulated=simulated,

@@ -15,7 +15,8 @@ from pathlib import Path, PurePath
 from typing import IO, Any
 
 from quakegrid.errors import InputError
-from quakegrid.etl.document import MOST_BYTES_AT_ONCE, Document
+from quakegrid.etl import limits
+from quakegrid.etl.document import Document
 from quakegrid.etl.tables import workbook
 
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -24,7 +25,6 @@ _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-_DEEPEST, _MOST_MEMBERS = 4, 10_000
 
 
 def paths_at(path: Path) -> list[Path]:
@@ -79,12 +79,14 @@ def unpacked(document: Document, depth: int = 0) -> Iterator[Document]:
     if members is None:
         yield document
         return
-    if depth == _DEEPEST:
-        raise document.error(f"archives are nested more than {_DEEPEST} deep. Unpack it yourself.")
+    if depth == limits.ARCHIVE_DEPTH:
+        raise document.error(
+            f"archives are nested more than {limits.ARCHIVE_DEPTH} deep. Unpack it yourself."
+        )
     for number, member in enumerate(members):
-        if number == _MOST_MEMBERS:
+        if number == limits.ARCHIVE_MEMBERS:
             raise document.error(
-                f"it holds more than {_MOST_MEMBERS:,} files. Unpack those that you need."
+                f"it holds more than {limits.ARCHIVE_MEMBERS:,} files. Unpack those that you need."
             )
         yield from unpacked(member, depth + 1)
 
@@ -100,11 +102,12 @@ def _members(document: Document) -> Iterator[Document] | None:
     if not document.start.startswith(b"PK"):
         return None
     archive = zipfile.ZipFile(io.BytesIO(document.data()))
-    if workbook.is_workbook(archive):
-        _check_size(document, sum(each.file_size for each in archive.infolist()))
-        return workbook.sheets(document)
-    if any(name.lower().endswith(".shp") for name in archive.namelist()):
-        return None
+    is_workbook = workbook.is_workbook(archive)
+    is_one_file = is_workbook or any(name.lower().endswith(".shp") for name in archive.namelist())
+    size = sum(each.file_size for each in archive.infolist())
+    document.check_size(size, limits.BYTES_AT_ONCE if is_one_file else limits.FILE_BYTES)
+    if is_one_file:
+        return workbook.sheets(document) if is_workbook else None
     return _in_zip(document, archive)
 
 
@@ -126,17 +129,11 @@ def _in_zip(document: Document, archive: zipfile.ZipFile) -> Iterator[Document]:
 def _in_tar(document: Document) -> Iterator[Document]:
     with tarfile.open(fileobj=document.open(), mode="r|") as archive:
         for member in archive:
+            document.check_size(member.offset_data + member.size, limits.FILE_BYTES)
             if member.isfile() and not _is_clutter(PurePath(member.name)):
-                _check_size(document, member.size)
+                document.check_size(member.size, limits.BYTES_AT_ONCE)
                 file = archive.extractfile(member)
                 yield Document.of(f"{document.name}/{member.name}", file.read() if file else b"")
-
-
-def _check_size(document: Document, size: int) -> None:
-    if size > MOST_BYTES_AT_ONCE:
-        raise document.error(
-            f"it unpacks to more than {MOST_BYTES_AT_ONCE // 2**30} GB. Split it by date."
-        )
 
 
 def _is_clutter(path: PurePath) -> bool:

@@ -33,7 +33,7 @@ class _Text(HTMLParser):
     def handle_data(self, data: str) -> None:
         if not self.hidden:
             # Between a row's cells, line breaks and indents are only the page's own layout.
-            self.parts.append(re.sub(r"\s*\n\s*", "", data) if self.in_table_row else data)
+            self.parts.append(re.sub(r"(?<!\s)\s*\n\s*", "", data) if self.in_table_row else data)
 
 
 def is_page(document: Document) -> bool:
@@ -46,6 +46,11 @@ def is_page(document: Document) -> bool:
 def as_shown(document: Document) -> Document:
     parser = _Text()
     parser.feed(document.text())
+    # What follows a tag that never ends is still unparsed, and would take quadratic time.
+    if parser.rawdata.count("<") > 100:
+        raise document.error(
+            "a tag or comment of this web page never ends. Save the page again.", parser.getpos()[0]
+        )
     parser.close()
     lines = "".join(parser.parts).replace("\xa0", " ").split("\n")
     return document.with_lines(line for line in lines if line.strip())

@@ -58,8 +58,8 @@ class Keeper:
             states = sorted(self._state(read, context) for read in reads)
             return self._stamp((step.model_dump_json(), states))
 
-        stamp, reads, files, output = self._load(key) or (None, set(), [], None)
-        if stamp and stamp == stamp_of(reads):
+        stamp, reads, files, output = self._load(key) or ("", set(), [], None)
+        if output and stamp == stamp_of(reads):
             self.reused += [key] if output.results else []
         else:
             shelf, earlier = Shelf(context.shelf.folder), Earlier(context.earlier.outputs)

@@ -27,7 +27,7 @@ class Output:
 
     `rows` holds the values of `columns` for each of the context's areas, and under `blank_reason`
     the `Blank` code of any that are missing. `printed` names the columns that the report shows.
-    `offers` are for later steps, which find them by their type.
+    `offers` are for later steps, which find them by their type. They are plain data.
     """
 
     results: Sequence[Result] = ()

@@ -38,7 +38,7 @@ _ROLES = {
 }
 # The feed spells it "earhquake". It is flat and not always well-formed, so no XML parser is used.
 _EVENT = re.compile(r"""<eart?hquake\b((?:[^<>"']|"[^"<]*"|'[^'<]*')*)""", re.IGNORECASE)
-_ATTRIBUTE = re.compile(r"""(\w+)\s*=\s*(["'])(.*?)\2""", re.DOTALL)
+_ATTRIBUTE = re.compile(r"""\b(\w+)\s*=\s*(["'])(.*?)\2""", re.DOTALL)
 
 
 def read(document: Document) -> Rows | None:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
+from quakegrid.etl import limits
 from quakegrid.etl.document import Document
 from quakegrid.etl.format import Format, Record, Rows, in_batches
 from quakegrid.etl.formats.bulletin import ISC_CREDIT, Reported, sized
 
-_DEEPEST = 50
 _UNUSED = ("pick", "arrival", "amplitude", "stationMagnitude", "focalMechanism")
 
 
@@ -25,6 +25,7 @@ class _Parser:
             self._refuse_entity,
         )
         self.depth = self.event_depth = self.unused_depth = self.line = 0
+        self.characters = self.elements = 0
         self.tree = TreeBuilder()
         self.finished: list[tuple[int, Element]] = []
 
@@ -32,6 +33,14 @@ class _Parser:
         try:
             for number, piece in enumerate(self.document.pieces()):
                 self.expat.Parse(piece if number else piece.lstrip())
+                self.characters = 0 if self.finished else self.characters + len(piece)
+                if (
+                    self.characters > limits.XML_EVENT_CHARACTERS
+                    or self.elements > limits.XML_EVENT_ELEMENTS
+                ):
+                    raise self.document.error(
+                        "an event here is far too long to be one. Export the file again.", self.line
+                    )
                 yield from self.finished
                 self.finished.clear()
             self.expat.Parse("", True)
@@ -44,9 +53,9 @@ class _Parser:
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         self.depth += 1
         tag = name.rpartition(":")[2]
-        if self.depth > _DEEPEST:
+        if self.depth > limits.XML_DEPTH:
             raise self.document.error(
-                f"the XML is nested over {_DEEPEST} deep.", self.expat.CurrentLineNumber
+                f"the XML is nested over {limits.XML_DEPTH} deep.", self.expat.CurrentLineNumber
             )
         if tag == "event" and not self.event_depth:
             self.event_depth, self.line, self.tree = (
@@ -58,6 +67,7 @@ class _Parser:
             self.unused_depth = self.depth
         if self.event_depth and not self.unused_depth:
             self.tree.start(tag, attributes)
+            self.elements += 1
 
     def _data(self, text: str) -> None:
         if self.event_depth and not self.unused_depth:
@@ -70,7 +80,7 @@ class _Parser:
             element = self.tree.end(name.rpartition(":")[2])
             if self.depth == self.event_depth:
                 self.finished.append((self.line, element))
-                self.event_depth = 0
+                self.event_depth = self.elements = 0
         self.depth -= 1
 
     def _refuse_entity(self, *_: object) -> None:

@@ -15,6 +15,7 @@ from quakegrid.analytics import AreaSource, FaultSource, MagnitudeRates, NodalPl
 from quakegrid.analytics.hazard.sources import SeismicSource
 from quakegrid.analytics.sphere import LocalPlane
 from quakegrid.errors import InputError
+from quakegrid.etl import limits
 from quakegrid.etl.document import Document
 from quakegrid.model.conventions import Floats
 from quakegrid.model.sources import Source
@@ -24,6 +25,18 @@ _SCALINGS = {"WC1994": "wells-coppersmith", "PeerMSR": "peer", "PointMSR": "poin
 _NOT_CRUSTAL = ("subduction", "slab", "deep", "interface", "vrancea")
 _KINDS = ("areaSource", "pointSource", "simpleFaultSource")
 _MAGNITUDES = ("truncGutenbergRichterMFD", "incrementalMFD", "arbitraryMFD")
+_RANGES = {
+    **dict.fromkeys(("minMag", "maxMag", "magnitudes"), (0, 10)),
+    **dict.fromkeys(("upperSeismoDepth", "lowerSeismoDepth", "depth"), (0, 800)),
+    **dict.fromkeys(("pos", "posList", "strike", "rake"), (-360, 360)),
+    "aValue": (-30, 30),
+    "bValue": (0, 10),
+    "binWidth": (0.001, 2),
+    "occurRates": (0, 1e6),
+    "dip": (0, 90),
+    "probability": (0, 1),
+    "ruptAspectRatio": (0.01, 100),
+}
 
 
 @dataclass(frozen=True)
@@ -73,12 +86,19 @@ def _elements(document: Document) -> Iterator[tuple[Element, str]]:
     text = document.text().lstrip()
     if "<!ENTITY" in text:
         raise document.error("it declares XML entities, which NRML has no use for.")
+    if text.count("<") > limits.VALUES:
+        raise document.error(f"it has more than {limits.VALUES:,} tags. Split it by area.")
     try:
         root = ElementTree.fromstring(text)
     except ElementTree.ParseError as error:
         raise document.error(
             "the XML is damaged or cut short. Get it again.", error.position[0]
         ) from None
+    level = [root]
+    for _ in range(limits.XML_DEPTH):
+        level = [child for element in level for child in element]
+    if level:
+        raise document.error(f"the XML is nested over {limits.XML_DEPTH} deep.")
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     for group in (*root.iter("sourceModel"), *root.iter("sourceGroup")):
@@ -116,7 +136,7 @@ def _why_not(element: Element, region: str) -> str:
 
 def _source(element: Element, name: str, spacing_km: float) -> SeismicSource:
     def number(tag: str) -> float:
-        return float(_numbers(_text(element, tag))[0])
+        return float(_values(element, tag)[0])
 
     keys: dict[str, Any] = {
         "name": name,
@@ -126,9 +146,7 @@ def _source(element: Element, name: str, spacing_km: float) -> SeismicSource:
         "scaling": _SCALINGS.get(_text(element, "magScaleRel"), "wells-coppersmith"),
         "aspect": number("ruptAspectRatio"),
     }
-    points = _numbers(_text(element, "pos" if element.tag == "pointSource" else "posList")).reshape(
-        -1, 2
-    )
+    points = _values(element, "pos" if element.tag == "pointSource" else "posList").reshape(-1, 2)
     if element.tag == "simpleFaultSource":
         top_edge = _top_edge(points, keys["top_km"] / math.tan(math.radians(max(number("dip"), 1))))
         return FaultSource(outline=top_edge, dip=number("dip"), rake=number("rake"), **keys)
@@ -167,9 +185,9 @@ def _magnitudes(element: Element) -> MagnitudeRates:
         return MagnitudeRates.gutenberg_richter(
             *_attributes(element, "aValue bValue minMag maxMag")
         )
-    rates = _numbers(_text(element, "occurRates"))
+    rates = _values(element, "occurRates")
     if element.tag == "arbitraryMFD":
-        return MagnitudeRates(_numbers(_text(element, "magnitudes")).reshape(rates.shape), rates)
+        return MagnitudeRates(_values(element, "magnitudes").reshape(rates.shape), rates)
     lowest, step = _attributes(element, "minMag binWidth")
     return MagnitudeRates(lowest + step * np.arange(len(rates)), rates)
 
@@ -186,7 +204,15 @@ def _numbers(text: str | None) -> Floats:
     return values
 
 
+def _values(element: Element, name: str) -> Floats:
+    """Of an attribute, or else of a tag."""
+    values, (low, high) = _numbers(element.get(name) or _text(element, name)), _RANGES[name]
+    if len(wrong := values[(values < low) | (values > high)]):
+        raise ValueError(f"its {name} is {wrong[0]:g}, outside {low:g} to {high:g}.")
+    return values
+
+
 def _attributes(element: Element, names: str) -> list[float]:
     if missing := [name for name in names.split() if not element.get(name)]:
         raise ValueError(f"its {element.tag} has no {missing[0]}.")
-    return [float(_numbers(element.get(name))[0]) for name in names.split()]
+    return [float(_values(element, name)[0]) for name in names.split()]

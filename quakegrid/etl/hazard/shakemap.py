@@ -69,4 +69,6 @@ def _quadrilaterals(ring: list[list[float]]) -> Floats:
     if not (bottom[:, 2] > top[:, 2]).all() or not (np.abs([top, bottom]) <= (180, 90, 800)).all():
         raise ValueError
     corners = np.stack([top[:-1], top[1:], bottom[1:], bottom[:-1]], axis=1)
-    return corners[np.diff(top[:, :2], axis=0).any(axis=1)]
+    if not (has_length := np.diff(top[:, :2], axis=0).any(axis=1)).any():
+        raise ValueError
+    return corners[has_length]

@@ -107,7 +107,9 @@ def vector_in(
         {key: _plain(column[i]) for key, column in zip(fields, columns, strict=True)}
         for i in range(len(wkb))
     ]
-    geometry = _in_degrees(name, shapely.from_wkb(wkb, on_invalid="fix"), crs or meta["crs"])
+    # A coordinate that is NaN is refused as not on Earth.
+    with np.errstate(invalid="ignore"):
+        geometry = _in_degrees(name, shapely.from_wkb(wkb, on_invalid="fix"), crs or meta["crs"])
     return Vector(name, driver, geometry, attributes, fields)
 
 

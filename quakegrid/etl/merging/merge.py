@@ -7,7 +7,7 @@ import polars as pl
 
 from quakegrid.etl.merging import linking
 from quakegrid.etl.merging.clocks import with_true_clocks
-from quakegrid.etl.merging.pairs import Windows
+from quakegrid.etl.merging.pairs import Windows, check_not_crowded
 from quakegrid.model.sources import CatalogFile, MergedCatalog
 from quakegrid.model.text import counted
 
@@ -28,6 +28,8 @@ _SIZE = ("magnitude", "magnitude_type", "magnitude_error")
 
 def merge(files: Sequence[CatalogFile], windows: Windows | None = None) -> MergedCatalog:
     """`files` are in order of trust. That decides each event's solution, but not what is one event."""
+    for file in files:
+        check_not_crowded(file)
     files, windows = with_true_clocks(files), windows or Windows()
     solutions = _numbered(files)
     reports = solutions.filter("is_prime").sort("time", "lon", "lat", "tie", "solution")

@@ -7,7 +7,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from quakegrid.errors import InputError
+from quakegrid.etl import limits
 from quakegrid.model.conventions import EARTH_RADIUS_KM
+from quakegrid.model.sources import CatalogFile
 
 _PAIRS_AT_ONCE = 300_000
 
@@ -55,18 +58,34 @@ def near_in_time(reports: pl.DataFrame, seconds: float, wanted: pl.Expr) -> pl.D
 
     `seconds` and `km` say how far apart they are.
     """
-    time = reports["time"].dt.epoch("us").to_numpy()
-    later = (
-        np.searchsorted(time, time + round(seconds * 1e6), side="right") - np.arange(len(time)) - 1
-    )
+    later = _following(reports["time"], seconds)
     ends = np.searchsorted(np.cumsum(later), np.arange(_PAIRS_AT_ONCE, later.sum(), _PAIRS_AT_ONCE))
     found = []
-    for some in np.split(np.arange(len(time)), ends):
+    for some in np.split(np.arange(len(later)), ends):
         first = np.repeat(some, later[some])
         found.append(
             _paired(reports[first], reports[first + _counting(later[some])]).filter(wanted)
         )
     return pl.concat(found)
+
+
+def check_not_crowded(file: CatalogFile) -> None:
+    """Comparing rows takes time and memory that grow with the square of those at one moment."""
+    rows = file.solutions.select("time", "line", "is_prime").filter("is_prime").sort("time", "line")
+    later = _following(rows["time"], 20)
+    if (most := int(later.max(initial=0)) + 1) > limits.ROWS_AT_ONE_TIME:
+        time, line, _ = rows.row(int(later.argmax()))
+        raise InputError(
+            f"{file.source.name}, line {line}: {most:,} rows lie within 20 s of {time}, and the limit is "
+            f"{limits.ROWS_AT_ONE_TIME:,}. Check that the time of day is in the file, and is being read."
+        )
+
+
+def _following(times: pl.Series, seconds: float) -> NDArray[Any]:
+    """How many of the sorted times follow each one within `seconds`."""
+    time = times.dt.epoch("us").to_numpy()
+    after = np.searchsorted(time, time + round(seconds * 1e6), side="right")
+    return np.asarray(after - np.arange(len(time)) - 1)
 
 
 def _counting(lengths: NDArray[Any]) -> NDArray[Any]:

@@ -8,7 +8,7 @@ import httpx
 
 import quakegrid
 from quakegrid.errors import InputError
-from quakegrid.etl.document import MOST_BYTES_AT_ONCE
+from quakegrid.etl import limits
 from quakegrid.etl.services.service import (
     CutOffError,
     Get,
@@ -62,7 +62,7 @@ def _body(reply: httpx.Response) -> bytes:
     body = bytearray()
     for block in reply.iter_bytes():
         body += block
-        if len(body) > MOST_BYTES_AT_ONCE:
+        if len(body) > limits.BYTES_AT_ONCE:
             raise TooManyError("the reply is too large")
     status = reply.status_code
     if status == httpx.codes.NO_CONTENT:

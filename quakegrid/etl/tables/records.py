@@ -9,10 +9,14 @@ from typing import Any
 
 import polars as pl
 
+from quakegrid.etl import limits
 from quakegrid.etl.document import Document
 from quakegrid.etl.format import BATCH_ROWS, Rows
 from quakegrid.etl.tables.layout import Columns, Matcher
 from quakegrid.model.attributes import as_text
+
+# JSON can hold half a surrogate pair, and UTF-8 cannot. The group matches what stays.
+_ESCAPES = re.compile(r"(?i)(\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w)|\\ud[89a-f]\w\w")
 
 
 def read_json(document: Document, match: Matcher) -> Rows | None:
@@ -49,6 +53,9 @@ def _batches(records: Sequence[Mapping[str, Any]], columns: Columns) -> Iterator
 def _values(document: Document) -> Iterator[Any]:
     """One value, or several that follow one another."""
     text, decoder, position = document.text(), json.JSONDecoder(strict=False), 0
+    if sum(map(text.count, ",[{")) > limits.VALUES:
+        raise document.error(f"it has more than {limits.VALUES:,} values. Split it by date.")
+    text = _ESCAPES.sub(lambda found: found[1] or "\ufffd", text)
     while start := re.compile(r"[^\s,]").search(text, position):
         try:
             value, position = decoder.raw_decode(text, start.start())

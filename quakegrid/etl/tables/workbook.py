@@ -3,12 +3,13 @@
 import csv
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
 import python_calamine
 
+from quakegrid.etl import limits
 from quakegrid.etl.document import Document
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -22,10 +23,7 @@ def sheets(document: Document) -> Iterator[Document]:
     """A line of the text is the row of the same number."""
     try:
         book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(document.data()))
-        tables = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
-        }
+        tables = {name: _cells(document, book.get_sheet_by_name(name)) for name in book.sheet_names}
     except python_calamine.CalamineError as error:
         raise document.error(
             f"the workbook cannot be read ({error}). Save it again, or as CSV."
@@ -38,6 +36,16 @@ def sheets(document: Document) -> Iterator[Document]:
         )
         sheet = document.with_lines([text.getvalue()])
         yield sheet if len(tables) == 1 else replace(sheet, name=f"{document.name}/{name}")
+
+
+def _cells(document: Document, sheet: python_calamine.CalamineSheet) -> Sequence[Sequence[object]]:
+    row, column = sheet.end or (0, 0)
+    if (row + 1) * (column + 1) > limits.VALUES:
+        raise document.error(
+            f'the sheet "{sheet.name}" reaches to row {row + 1:,} and column {column + 1:,}. '
+            "Clear its stray cells, or save it as CSV."
+        )
+    return sheet.to_python(skip_empty_area=False)
 
 
 def _text(value: object) -> str:

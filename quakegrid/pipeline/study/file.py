@@ -34,7 +34,7 @@ class StudyFile:
         text = document.text()
         try:
             given = {"name": path.stem, **tomllib.loads(text)}
-        except tomllib.TOMLDecodeError as error:
+        except (ValueError, RecursionError) as error:
             hint = " In a path, write / for \\." if "\\" in text else ""
             raise document.error(f"this is not valid TOML: {error}.{hint}") from None
         return cls.of(given, path.parent, path.name, text)

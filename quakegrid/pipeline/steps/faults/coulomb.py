@@ -10,6 +10,7 @@ import shapely
 from scipy import special
 
 from quakegrid import analytics
+from quakegrid.analytics.parallel import Executor
 from quakegrid.model import Band, ColourScale, Field, Raster, Symbol, Table, VectorLayer
 from quakegrid.model.conventions import DAY, DAYS_PER_YEAR, Floats, as_instant, magnitude_bins
 from quakegrid.model.symbology import SizeClass
@@ -87,7 +88,6 @@ class Coulomb(Step):
             self.shear_modulus_gpa,
             self.poisson,
             self.friction,
-            context.executor,
         )
         raster, so_far = self._map(context, history)
         following = Table.of_rows(
@@ -114,7 +114,7 @@ class Coulomb(Step):
             results=[raster, _outlines(history), following],
             findings=[f"Coulomb stress of {counted(len(ruptures), 'rupture')}.{finding}"],
             offers=[history],
-        ).adding(self._on_faults(inside, history) if inside else None)
+        ).adding(self._on_faults(inside, history, context.executor) if inside else None)
 
     def _resolved(
         self, stress: Floats, friction: float, turns: Sequence[float] = (0, 0, 0)
@@ -139,7 +139,7 @@ class Coulomb(Step):
         so_far = np.full((len(history.models), *grid.shape), -np.inf)
         stress, depth = np.zeros((*grid.shape, 3, 3)), np.zeros(grid.shape)
         for km in np.linspace(low, high, min(math.ceil((high - low) / _DEPTH_STEP_KM), 20) + 1):
-            summed = np.cumsum(history.stresses(*grid.nodes(), km), axis=0)
+            summed = np.cumsum(history.stresses(*grid.nodes(), km, context.executor), axis=0)
             change = self._resolved(summed, self.friction).change
             wins, so_far = change[-1] > so_far[-1], np.maximum(so_far, change)
             stress[wins], depth[wins] = summed[-1][wins], km
@@ -251,11 +251,14 @@ class Coulomb(Step):
                 )
                 yield {"rupture": name, "period": period, "n_events": n, **shares}
 
-    def _on_faults(self, faults: Sequence[MappedFault], history: StressHistory) -> VectorLayer:
+    def _on_faults(
+        self, faults: Sequence[MappedFault], history: StressHistory, executor: Executor
+    ) -> VectorLayer:
         usual = self.receiver.rake if isinstance(self.receiver, Receiver) else None
         rakes, rows = [usual if each.fault.rake is None else each.fault.rake for each in faults], []
         found = history.on_surfaces(
-            [(each.source.surface, rake or 0) for each, rake in zip(faults, rakes, strict=True)]
+            [(each.source.surface, rake or 0) for each, rake in zip(faults, rakes, strict=True)],
+            executor,
         )
         for each, rake, (values, shares) in zip(faults, rakes, found, strict=True):
             total, flags = values.sum(axis=0), list[str]()

@@ -238,7 +238,7 @@ class Renewal(Step):
                     f'The segment "{each.name}" has no rake, so no stress can be resolved on it. Give it one.'
                 )
             found = history.on_surfaces(
-                [(each.source.surface, each.source.rake) for each in mapped]
+                [(each.source.surface, each.source.rake) for each in mapped], context.executor
             )
             return [
                 list(zip(map(decimal_year, history.times), (values @ shares).tolist(), strict=True))

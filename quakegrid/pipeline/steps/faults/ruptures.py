@@ -110,9 +110,10 @@ class StressHistory:
     shear_modulus_gpa: float
     poisson: float
     friction: float
-    executor: Executor
 
-    def stresses(self, lon: Floats, lat: Floats, depth_km: Floats | float) -> Floats:
+    def stresses(
+        self, lon: Floats, lat: Floats, depth_km: Floats | float, executor: Executor
+    ) -> Floats:
         """By rupture, then as the points."""
         return np.array(
             [
@@ -122,14 +123,14 @@ class StressHistory:
                     depth_km,
                     shear_modulus_gpa=self.shear_modulus_gpa,
                     poisson=self.poisson,
-                    executor=self.executor,
+                    executor=executor,
                 )
                 for each in self.models
             ]
         )
 
     def on_surfaces(
-        self, receivers: Sequence[tuple[Surface, float]]
+        self, receivers: Sequence[tuple[Surface, float]], executor: Executor
     ) -> list[tuple[Floats, Floats]]:
         """For each surface and rake: the Coulomb stress by rupture and point, and the points'
         shares of its area.
@@ -139,7 +140,7 @@ class StressHistory:
         counts = [each.shape[1] for each in samples]
         rake = np.repeat([rake for _, rake in receivers], counts)
         change = coulomb_stress(
-            self.stresses(lon, lat, depth), strike, dip, rake, friction=self.friction
+            self.stresses(lon, lat, depth, executor), strike, dip, rake, friction=self.friction
         ).change
         return [
             (values, each[-1])
