@@ -1,4 +1,7 @@
-"""Seismicity statistics as plain functions on arrays. None needs a database or a file."""
+"""Seismicity, forecasts, recurrence and hazard as plain functions on arrays.
+
+None needs a database or a file.
+"""
 
 from quakegrid.analytics.blank import Blank
 from quakegrid.analytics.faults.budget import recurrence_years, seismic_slip_rate
@@ -34,6 +37,7 @@ from quakegrid.analytics.hazard.scenarios import (
     scenario_motion,
 )
 from quakegrid.analytics.hazard.sources import AreaSource, FaultSource, NodalPlane
+from quakegrid.analytics.parallel import Executor
 from quakegrid.analytics.recurrence.chains import MarkovChain, SemiMarkov, markov_chain, semi_markov
 from quakegrid.analytics.recurrence.estimates import Estimate, FitError, RateLaw
 from quakegrid.analytics.recurrence.exponential import (
@@ -92,6 +96,7 @@ __all__ = [
     "Disaggregation",
     "Estimate",
     "Etas",
+    "Executor",
     "FaultSource",
     "FitError",
     "Forecast",

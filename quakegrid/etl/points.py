@@ -1,6 +1,7 @@
 """Places with numbers, from a delimited table or a GIS layer of points."""
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from quakegrid.errors import InputError
 from quakegrid.etl.document import Document
 from quakegrid.etl.layers.vector import Vector, label, read_vector
 from quakegrid.etl.tables import cells
-from quakegrid.etl.tables.delimited import possible_headers
+from quakegrid.etl.tables.delimited import SPREADSHEET_ERROR, possible_headers
 from quakegrid.model.conventions import Floats
 from quakegrid.model.text import fold
 
@@ -93,7 +94,7 @@ def _rows(document: Document, start: int, delimiter: str, header: list[str]) -> 
         if (
             number <= start
             or not line.strip(" \t,;|")
-            or line.startswith("#")
+            or (line.startswith("#") and not re.match(SPREADSHEET_ERROR, line))
             or line in document.head[:start]
         ):
             continue

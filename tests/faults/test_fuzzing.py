@@ -113,3 +113,13 @@ def test_half_a_surrogate_pair_in_json_loses_no_event(tmp_path):
     }
     (tmp_path / "a.json").write_text(json.dumps([record]))
     assert read_catalog(tmp_path / "a.json").magnitude.tolist() == [3]
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#DEĞER!", "#N/A", "########"])
+def test_row_that_begins_with_a_spreadsheets_error_is_no_comment(read, command, tmp_path, cell):
+    (tmp_path / "a.csv").write_text(
+        f"time,lat,lon,mag\n# a comment\n2020-01-01T00:00:01,40,30,3\n{cell},40,30,3\n", "utf-8"
+    )
+    assert "2, of which 1 cannot be used" in command("inspect", "a.csv").out
+    with pytest.raises(InputError, match="line 2"):
+        read("reports", FILES["reports"][1].replace("1766-05-22", cell, 1))

@@ -200,6 +200,7 @@ _MODELS = (
 
 
 def ground_motion_model(name: str) -> GroundMotionModel:
+    """By its name in a study, such as "akkar2014"."""
     if found := next((each for each in _MODELS if each.name == name), None):
         return found
     raise InputError(

@@ -13,12 +13,14 @@ from quakegrid.etl.tables import cells
 from quakegrid.etl.tables.layout import Columns, Matcher
 
 _DELIMITERS = "\t;,|"
-_NOT_A_ROW = r'^(?:[\s,;|"=-]*$|\s*#|sep=.$)'
+_BLANK = r'^(?:[\s,;|"=-]*$|sep=.$)'
 # Exports that were pasted together bring their headers with them. These lines might be one.
 _PERHAPS_A_HEADER = r"(?i)enlem|(?:^|[^a-z])(?:lat|latitude)(?:$|[^a-z])|^[^0-9]*$"
 # In a header that is divided by single spaces, these belong to the word before them.
 _SECOND_WORDS = r"(?i)(?<=\S) (?=[(\[]|(?:kodu|tar[iİı]h[iİı]|zaman[iİı]|utc)\b)"
 _WIDEST = 1000
+# A spreadsheet's errors, in English and Turkish, and a date too wide for its cell.
+SPREADSHEET_ERROR = r"^\s*(?:#(?:[A-ZĞİÖŞÜ/0]+[!?]|N/A|YOK)|#{4,})[\t,;|]"
 
 
 @dataclass(frozen=True)
@@ -121,10 +123,9 @@ def _batches(
 
 
 def _rows(lines: pl.DataFrame, header: _Header) -> pl.DataFrame:
-    lines = lines.filter(
-        ~pl.col("text").str.contains(_NOT_A_ROW) | (pl.col("text").str.count_matches('"') % 2 == 1)
-    )
+    text = pl.col("text")
+    is_comment = text.str.contains(r"^\s*#") & ~text.str.contains(SPREADSHEET_ERROR)
+    is_row = ~(is_comment | text.str.contains(_BLANK))
+    lines = lines.filter(is_row | (text.str.count_matches('"') % 2 == 1))
     split = cells.with_cells(lines, header.columns, header.delimiter, header.line)
-    return cells.as_rows(
-        split.filter(~pl.col("text").str.contains(_NOT_A_ROW)), header.columns, header.delimiter
-    )
+    return cells.as_rows(split.filter(is_row), header.columns, header.delimiter)

@@ -1,9 +1,8 @@
 """[districts]: what the study says of each municipality."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import Annotated, Any
 
 import numpy as np
@@ -11,22 +10,19 @@ import pydantic
 import shapely
 
 from quakegrid import analytics
-from quakegrid.analytics.gridding import sampled
 from quakegrid.analytics.hazard.disaggregation import rates_within
 from quakegrid.errors import InputError
 from quakegrid.etl.layers.districts import District, read_districts
-from quakegrid.model import Field, Raster, Symbol, Table, VectorLayer
+from quakegrid.model import Field, Symbol, Table, VectorLayer
 from quakegrid.model.conventions import Floats
 from quakegrid.model.text import counted
 from quakegrid.pipeline.section import ASCENDING, Exposures, Layer
 from quakegrid.pipeline.step import Context, Output, Step
-from quakegrid.pipeline.steps.districts import neighbours
+from quakegrid.pipeline.steps.districts import from_maps, neighbours
 from quakegrid.pipeline.steps.districts.cover import Cover
 from quakegrid.pipeline.steps.hazard.hazard import Hazard, SourceTree
 from quakegrid.pipeline.steps.hazard.keys import NOT_FOR_DESIGN
-from quakegrid.pipeline.steps.hazard.maps import BAND_EDGES_G
 
-_Columns = dict[Field, Any]
 _GROUP = "Districts"
 _KEY = (
     Field("id", "Id", "The district's id", "text"),
@@ -107,16 +103,16 @@ class Districts(Layer, Step):
         lon, lat = shapely.get_coordinates(middles).T
         faults, earthquakes = self._neighbours(context, districts)
         columns = (
-            _shaking(shaking, covers)
+            from_maps.shaking(shaking, covers)
             | self._chances(context, lon, lat)
-            | _forecast(forecast, lon, lat)
+            | from_maps.forecast(forecast, lon, lat)
         )
         rows: list[dict[str, Any]] = [
             vars(each)
             | {"area_km2": covers[k].km2.sum(), "lon": lon[k], "lat": lat[k]}
             | _first(faults[k], earthquakes[k])
             | {
-                "share_mapped": covers[k].mean(np.isfinite(_over(main, covers[k])) * 1.0)
+                "share_mapped": covers[k].mean(np.isfinite(from_maps.over(main, covers[k])) * 1.0)
                 if main
                 else None
             }
@@ -145,7 +141,9 @@ class Districts(Layer, Step):
             visible=False,
             mapped=True,
             also_csv=True,
-            symbol=Symbol.graded(by.name, "YlOrRd", _edges(by), f"{{:g}} {by.unit}", width_mm=0.05)
+            symbol=Symbol.graded(
+                by.name, "YlOrRd", from_maps.band_edges(by), f"{{:g}} {by.unit}", width_mm=0.05
+            )
             if main
             else Symbol.graded(by.name, "YlOrRd", (0, 0.1, 0.25, 0.5, 0.75, 0.9, 1), "{:.0%}"),
             printed=tuple(
@@ -182,7 +180,7 @@ class Districts(Layer, Step):
             )
 
         exposure = [
-            list(_exposure(main, each, cover)) if main else []
+            list(from_maps.exposure(main, each, cover)) if main else []
             for each, cover in zip(districts, covers, strict=True)
         ]
         return Output(
@@ -237,7 +235,7 @@ class Districts(Layer, Step):
             ],
         )
 
-    def _chances(self, context: Context, lon: Floats, lat: Floats) -> _Columns:
+    def _chances(self, context: Context, lon: Floats, lat: Floats) -> from_maps.Columns:
         tree = next(iter(context.earlier.offered(SourceTree)), None) or Hazard().resolve(
             context
         ).source_tree(context)
@@ -247,7 +245,7 @@ class Districts(Layer, Step):
                 for sources, _ in tree.weighted
             ]
         )
-        columns: _Columns = {}
+        columns: from_maps.Columns = {}
         for k, magnitude in enumerate(self.magnitudes):
             is_known = shapely.intersects_xy(context.region.geometry, lon, lat) & (
                 magnitude >= tree.min_magnitude
@@ -264,7 +262,7 @@ class Districts(Layer, Step):
                 columns[field] = np.average(
                     chances, axis=0, weights=[weight for _, weight in tree.weighted]
                 )
-                columns |= _range(
+                columns |= from_maps.with_range(
                     field,
                     "among the source models",
                     *(np.nan * lon,) * 2
@@ -291,91 +289,3 @@ def _first(
         if earthquakes
         else {}
     )
-
-
-def _range(field: Field, among: str, low: Any, high: Any) -> _Columns:
-    ends = (("low", "From", "least", low), ("high", "To", "most", high))
-    return {
-        replace(
-            field, name=f"{field.name}_{end}", label=label, description=f"The {which} {among}"
-        ): values
-        for end, label, which, values in ends
-    }
-
-
-def _over(raster: Raster, cover: Cover, band: int = 0) -> Floats:
-    return sampled(raster.grid, raster.bands[band].values, cover.lon, cover.lat)
-
-
-def _shaking(rasters: Sequence[Raster], covers: Sequence[Cover]) -> _Columns:
-    lon, lat = (np.hstack([getattr(each, name) for each in covers]) for name in ("lon", "lat"))
-    splits, columns = np.cumsum([len(each.lon) for each in covers])[:-1], dict[Field, Any]()
-    for raster in rasters:
-        bands = [
-            raster.bands[0],
-            *(band for band in raster.bands if band.field.name.startswith("fractile")),
-        ]
-        values = [np.split(sampled(raster.grid, band.values, lon, lat), splits) for band in bands]
-        means = [
-            [cover.mean(each) for cover, each in zip(covers, band, strict=True)] for band in values
-        ]
-        field = replace(
-            bands[0].field,
-            label=raster.title,
-            description=f"{raster.title}, averaged over the district",
-        )
-        columns[field] = means[0]
-        columns[
-            replace(
-                field,
-                name=f"{field.name}_max",
-                label="Worst",
-                description=f"{raster.title}, where it is highest in the district",
-            )
-        ] = [np.fmax.reduce(each) for each in values[0]]
-        if len(means) > 2:
-            columns |= _range(
-                field, "of the study's fractiles, averaged over the district", means[1], means[-1]
-            )
-    return columns
-
-
-def _forecast(raster: Raster | None, lon: Floats, lat: Floats) -> _Columns:
-    fields = (
-        Field(
-            "forecast_probability",
-            "Forecast",
-            "The forecast's chance of a target event within its radius of the middle",
-        ),
-        Field(
-            "forecast_probability_error",
-            "Error of the forecast",
-            "The models' spread, and the error of the total",
-        ),
-    )
-    return (
-        {
-            field: sampled(raster.grid, raster.bands[k].values, lon, lat)
-            for k, field in enumerate(fields)
-        }
-        if raster
-        else {}
-    )
-
-
-def _edges(field: Field) -> list[float]:
-    return [each * (1 if field.unit == "g" else 100) for each in BAND_EDGES_G]
-
-
-def _exposure(raster: Raster, district: District, cover: Cover) -> Iterator[dict[str, Any]]:
-    values = _over(raster, cover)
-    for low, high in pairwise(_edges(raster.bands[0].field)):
-        if share := cover.mean(np.where((values >= low) & (values < high), 1.0, 0.0)):
-            people = None if district.population is None else round(share * district.population)
-            yield {
-                "raster": raster.name,
-                "low": low,
-                "high": high if np.isfinite(high) else None,
-                "share": share,
-                "people": people,
-            }

@@ -1,18 +1,17 @@
 """[renewal]: how likely each fault segment is to break, given its past and the stress put on it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, Self
 
 import numpy as np
 import pydantic
 
 from quakegrid import analytics
 from quakegrid.analytics import Cycle
-from quakegrid.analytics.faults.renewal import Model
 from quakegrid.errors import InputError
 from quakegrid.etl.layers.segments import COMBINED, Segment, read_segments
-from quakegrid.model import Chart, Field, Mark, Symbol, Table, VectorLayer
+from quakegrid.model import Field, Symbol, Table, VectorLayer
 from quakegrid.model.conventions import Floats, decimal_year
 from quakegrid.model.text import fold, moment, nearest
 from quakegrid.pipeline.scope import Scope
@@ -27,37 +26,21 @@ from quakegrid.pipeline.section import (
 )
 from quakegrid.pipeline.step import Context, Output, Step
 from quakegrid.pipeline.steps.faults.mapped import MappedFault
+from quakegrid.pipeline.steps.faults.odds import (
+    FAULT,
+    GROUP,
+    MODELS,
+    PROBABILITIES,
+    PROBABILITY,
+    SD,
+    YEARS,
+    Odds,
+)
 from quakegrid.pipeline.steps.faults.ruptures import StressHistory
 
-GROUP = "Fault probabilities"
-_MODELS: tuple[Model, ...] = get_args(Model)
 _USUAL_TRANSIENT_YEARS = 25
-_FAULT = Field("fault", "Fault", 'The segment\'s name; "combined" is any of them', "text")
-_MODEL = Field(
-    "model",
-    "Model",
-    "poisson, renewal, or interaction: renewal with the stress of other earthquakes",
-    "text",
-)
-_YEARS = Field("years", "Years", "The length of the period", "integer")
-_PROBABILITY = Field(
-    "probability",
-    "Probability",
-    "Of an earthquake in the period; the mean over the draws",
-    decimals=3,
-)
-_SD = Field("sd", "±", "Its standard deviation over the draws", decimals=3)
-_PROBABILITIES = (
-    _FAULT,
-    _MODEL,
-    _YEARS,
-    _PROBABILITY,
-    _SD,
-    Field("brownian", "Brownian", "With no sampling, by the Brownian passage time", decimals=4),
-    Field("lognormal", "Lognormal", "With no sampling, by the lognormal", decimals=4),
-)
 _SEGMENTS = (
-    _FAULT,
+    FAULT,
     Field("magnitude", "Mw", "Of its earthquakes", decimals=1),
     Field(
         "mean_recurrence_years", "Mean time", "Between its earthquakes", unit="years", decimals=0
@@ -69,9 +52,9 @@ _SEGMENTS = (
         "The Coulomb stress put on it since, averaged over its plane",
         unit="bar",
     ),
-    _YEARS,
-    replace(_PROBABILITY, description="Of an earthquake in the period, with interaction"),
-    _SD,
+    YEARS,
+    replace(PROBABILITY, description="Of an earthquake in the period, with interaction"),
+    SD,
     Field("assumed", "Assumed", "What its file does not give", "text"),
 )
 
@@ -137,12 +120,8 @@ class Renewal(Step):
                 segments, mapped, self._steps(context, segments, mapped), strict=True
             )
         ]
-        rows = [
-            row
-            for model in _MODELS
-            for years in self.years
-            for row in self._rows(names, cycles, model, start, years, context.seed)
-        ]
+        odds = Odds(names, cycles, start, self.draws, self.variation, context.seed)
+        rows = [row for model in MODELS for years in self.years for row in odds.rows(model, years)]
         rows.sort(key=lambda row: [*names, COMBINED].index(row["fault"]))
         longest = {
             (row["fault"], row["model"]): row for row in rows if row["years"] == self.years[-1]
@@ -157,9 +136,8 @@ class Renewal(Step):
                 else ("No stress is given, so interaction is the same as renewal.",)
             ),
         )
-        fields = _PROBABILITIES
         chances = ", ".join(
-            f"{longest[COMBINED, model]['probability']:.0%} by {model}" for model in _MODELS
+            f"{longest[COMBINED, model]['probability']:.0%} by {model}" for model in MODELS
         )
         rates = (
             -np.log1p(
@@ -194,16 +172,16 @@ class Renewal(Step):
                     ),
                 ),
                 Table.of_rows(
-                    fields,
+                    PROBABILITIES,
                     rows,
                     name="fault_probabilities",
                     title="Every model",
                     description=f"From {moment(self.start)}.",
                     group=GROUP,
                     cautions=cautions,
-                    printed=tuple(each.name for each in fields),
+                    printed=tuple(each.name for each in PROBABILITIES),
                 ),
-                self._through_time(names, cycles, start, context.seed),
+                odds.through_time(self.years[0]),
             ],
             findings=[f"The chance that a segment breaks in {period}: {chances}."],
             offers=[Outlook(period, mapped, *rates)],
@@ -276,99 +254,6 @@ class Renewal(Step):
             or Cycle.stressing_bar_per_year,
             transient_years=transient,
             aperiodicity=self.aperiodicity,
-        )
-
-    def _drawn(
-        self, cycles: Sequence[Cycle], model: Model, start: float, years: int, seed: int, draws: int
-    ) -> Floats:
-        """By segment, then combined; and by draw."""
-        found = [
-            each.sampled(model, start, years, draws=draws, variation=self.variation, seed=(seed, k))
-            if draws
-            else [each.probability(model, start, years)]
-            for k, each in enumerate(cycles)
-        ]
-        return np.array([*found, analytics.combined_probability(np.array(found))])
-
-    def _rows(
-        self,
-        names: Sequence[str],
-        cycles: Sequence[Cycle],
-        model: Model,
-        start: float,
-        years: int,
-        seed: int,
-    ) -> Iterator[dict[str, Any]]:
-        plain = [
-            (
-                each.probability(model, start, years),
-                each.probability(model, start, years, "lognormal"),
-            )
-            for each in cycles
-        ]
-        drawn = self._drawn(cycles, model, start, years, seed, self.draws)
-        for name, draws, (brownian, lognormal) in zip(
-            [*names, COMBINED],
-            drawn,
-            [*np.array(plain), analytics.combined_probability(plain)],
-            strict=True,
-        ):
-            yield {
-                "fault": name,
-                "model": model,
-                "years": years,
-                "probability": draws.mean(),
-                "sd": draws.std(ddof=1) if len(draws) > 1 else None,
-                "brownian": brownian,
-                "lognormal": lognormal,
-            }
-
-    def _through_time(
-        self, names: Sequence[str], cycles: Sequence[Cycle], start: float, seed: int
-    ) -> Table:
-        steps = [time for each in cycles for time, _ in each.steps]
-        known = [each.last_event or each.quiet_since or -np.inf for each in cycles]
-        first, years = max(min([start, *steps]) - 20, *known), self.years[0]
-        times = np.union1d(
-            np.linspace(first, start + 50, 71), [start, *steps, *np.subtract(steps, 1e-3)]
-        )
-        times, parts = times[times >= first], []
-        for model in _MODELS[:0:-1]:
-            drawn = np.array(
-                [
-                    self._drawn(cycles, model, time, years, seed, min(self.draws, 1000)).mean(
-                        axis=1
-                    )
-                    for time in times
-                ]
-            )
-            parts += [
-                {"fault": name, "model": model, "year": times, "years": years, "probability": each}
-                for name, each in zip([*names, COMBINED], drawn.T, strict=True)
-            ]
-        return Table.of_columns(
-            (
-                _FAULT,
-                _MODEL,
-                Field("year", "Year", "The start of the period, as a decimal year"),
-                _YEARS,
-                _PROBABILITY,
-            ),
-            parts,
-            name="fault_probability_curves",
-            title="Probability against time",
-            group=GROUP,
-            description="If no segment has broken by then. An earthquake nearby makes a jump, "
-            "most of which fades.",
-            charts=(
-                Chart(
-                    title=f"Within {years} y",
-                    x="year",
-                    marks=(Mark("line", "probability"),),
-                    series="model",
-                    panels="fault",
-                ),
-            ),
         )
 
 
