@@ -15,7 +15,9 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))], ids=lambda page: page.name
+)
 def test_every_link_leads_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
@@ -24,7 +26,12 @@ def test_every_link_leads_somewhere(page):
 
 def test_every_public_function_is_in_the_manual():
     named = set(re.findall(r"`(\w+)", (ROOT / "docs/python.md").read_text("utf-8")))
-    public = {name for each in (analytics, pipeline) for name in each.__all__ if inspect.isfunction(getattr(each, name))}
+    public = {
+        name
+        for each in (analytics, pipeline)
+        for name in each.__all__
+        if inspect.isfunction(getattr(each, name))
+    }
     assert public - named == set()
 
 

@@ -83,7 +83,14 @@ class TimeParser:
         if serials := rows["time"].str.contains(_SERIAL).sum():
             self.seen["serial"] += int(serials)
             rows = rows.with_columns(time=_from_serial(pl.col("time")))
-        parts = rows.select("line", "time", pl.col("time").str.extract_groups(_PATTERN).alias("p"))
+        # This pattern is the slowest part of reading a file. In slices, it runs on every core.
+        slices = [rows.clear(), *rows.iter_slices(5000)]
+        groups = pl.col("time").str.extract_groups(_PATTERN).alias("p")
+        parts = (
+            pl.concat(each.lazy().select("line", "time", groups) for each in slices)
+            .collect()
+            .rechunk()
+        )
         parts = self._with_date(parts.unnest("p")).with_columns(
             pl.col("hour", "minute").cast(pl.Int64),
             pl.col("second").str.replace(",", ".", literal=True).cast(pl.Float64),
@@ -156,7 +163,10 @@ class TimeParser:
         self.seen["year last"] += year_last.height
 
     def _refuse_lost_hours(self, rows: pl.DataFrame) -> None:
-        lost = rows.select("line", pl.col("time").str.extract(_MINUTES_AND_SECONDS)).drop_nulls()
+        time = pl.col("time").str
+        lost = rows.filter(time.contains(_MINUTES_AND_SECONDS)).select(
+            "line", time.extract(_MINUTES_AND_SECONDS)
+        )
         if lost.height > rows.height / 10:
             message = f'the time "{lost["time"][0]}" has no hour. {_RESAVED}'
             raise self.document.error(message, lost["line"][0])
