@@ -1,7 +1,6 @@
 """The whole job, from file to report, as the catalog, the grid and the number of workers grow."""
 
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -39,7 +38,7 @@ def _write(folder: Path, activity: int, cell_degrees: float) -> Path:
     return study
 
 
-def _run(study: Path, url: str, workers: int, fresh: bool) -> Cost:
+def _run(study: Path, out: str, url: str, workers: int, fresh: bool) -> Cost:
     analysed, spent = run._analysed, {}
 
     def timed(*arguments: Any) -> Any:
@@ -54,16 +53,15 @@ def _run(study: Path, url: str, workers: int, fresh: bool) -> Cost:
 
     start = time.perf_counter()
     with mock.patch.object(run, "_analysed", timed):
-        run_study(study, out=study.parent / "out", database=url, workers=workers, fresh=fresh)
+        run_study(study, out=out, database=url, workers=workers, fresh=fresh)
     return Cost(
         spent["events"], spent["cells"], time.perf_counter() - start, spent["seconds"], peak_gb()
     )
 
 
 def _cost(study: Path, workers: int = 2, *, fresh: bool = True) -> Cost:
-    with scratch_database() as url:
-        shutil.rmtree(study.parent / "out", ignore_errors=True)
-        return in_new_process(_run, study, url, workers, fresh)
+    with scratch_database() as url, tempfile.TemporaryDirectory() as out:
+        return in_new_process(_run, study, out, url, workers, fresh)
 
 
 @contextmanager
@@ -85,15 +83,27 @@ def _costs() -> Iterator[tuple[str, Cost]]:
     with _demo(cell_degrees=0.0125) as study:
         yield "Ten times the cells", _cost(study)
         yield "… on one worker", _cost(study, 1)
-    real = Path(
-        os.environ.get("QUAKEGRID_REFERENCE_DATA", ""), "data/catalogs/large/scedc_1993_2018.tar.gz"
-    )
-    if not real.exists():
-        print(f"Leaving out SCEDC, since there is no {real}.", file=sys.stderr)
-        return
+    if reference := os.environ.get("QUAKEGRID_REFERENCE_DATA"):
+        yield from _real_costs(Path(reference).resolve())
+    else:
+        print(
+            "Leaving out the real catalogs, since QUAKEGRID_REFERENCE_DATA is not set.",
+            file=sys.stderr,
+        )
+
+
+def _real_costs(reference: Path) -> Iterator[tuple[str, Cost]]:
     with tempfile.TemporaryDirectory() as folder:
-        (study := Path(folder, "scedc.toml")).write_text(_SCEDC.format(file=str(real.resolve())))
-        yield "Southern California (SCEDC), real", _cost(study)
+        study, file = (
+            Path(folder, "scedc.toml"),
+            reference / "data/catalogs/large/scedc_1993_2018.tar.gz",
+        )
+        study.write_text(_SCEDC.format(file=str(file)))
+        yield "Southern California, from SCEDC's 462,556 rows", _cost(study)
+    yield "Western Anatolia, 31 zones", _cost(reference / "studies/western-anatolia.toml")
+    # Once for the hazard's kernels to compile.
+    _cost(turkey := reference / "studies/turkey-hazard.toml")
+    yield "Turkey's hazard, 8 branches, 973 districts", _cost(turkey)
 
 
 def table() -> Iterator[str]:

@@ -26,6 +26,7 @@ _PROSE_COLUMNS = {
     "flag",
     "blank_reason",
     "finding",
+    "remedy",
     "outcome",
     "basis",
     "reason",
@@ -109,7 +110,11 @@ class Translator:
             return self.exact[text]
         if re.fullmatch(_HOLES["{#}"], text):
             return self.digits(text)
+        is_list = "; " in re.sub(r"\(.*\)", "", text)
         for pattern, holes, translation in self.patterns:
+            # Otherwise the pattern of one item would match from the first item to the last.
+            if is_list and ";" not in pattern.pattern and "{}" not in holes:
+                continue
             if match := pattern.fullmatch(text):
                 filled = [
                     each if hole == "{}" else self._sentence(each)
@@ -120,7 +125,7 @@ class Translator:
         # Symbols, and the names of keys and models, are the same in every language.
         return (
             None
-            if re.search(r"(?<![\w])[A-Za-z][a-z]{2,}(?!\w)", text)
+            if re.search(r"(?<![\w])(?:[A-Za-z][a-z]{2,}|to|on|of|in)(?!\w)", text)
             else re.sub(r"(?<=\d)\.(?=\d)", ",", text)
         )
 

@@ -96,3 +96,10 @@ def test_the_whole_report_has_its_turkish(full):
         say("The catalog covers only 60% of the period. 1 hotspot among 1,200 active cells.")
         == "Dönemin katalogca kapsanan payı yalnızca %60. 1.200 etkin hücre içinde 1 sıcak nokta."
     )
+
+
+def test_each_change_of_scale_keeps_its_own_date_in_turkish():
+    english = "The magnitude scale changes (mb to MD on 1989-01-01; MD to ML on 2010-01-01; ML to Mw on 2016-01-01)."
+    assert "(1989-01-01: mb → MD; 2010-01-01: MD → ML; 2016-01-01: ML → Mw)" in Translator.of("tr")(
+        english
+    )

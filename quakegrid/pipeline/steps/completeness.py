@@ -19,7 +19,7 @@ from quakegrid.pipeline.steps.health import GROUP
 _PERIODS = (
     mapping.ZONE,
     Field("start", "Time", "The start of the period", "time"),
-    Field("end", "To", "The end of the period", "time"),
+    Field("end", "End", "The end of the period", "time"),
     Field("mc", "Mc", "The smallest magnitude that was fully recorded; blank in a gap", decimals=1),
     Field(
         "n_events",

@@ -15,8 +15,8 @@ GROUP = "Catalog health"
 
 _FINDINGS = (
     Field("kind", "Kind", "gap, completeness, scale, rate, blasts or depths", "text"),
-    Field("start", "From", "When it begins", "time"),
-    Field("end", "To", "When it ends", "time"),
+    Field("start", "Start", "When it begins", "time"),
+    Field("end", "End", "When it ends", "time"),
     Field("finding", "Finding", "What was found", "text"),
     Field("remedy", "What to do", "What quakegrid does about it, or what you can", "text"),
 )
@@ -105,7 +105,7 @@ def _rates(context: Context) -> Table:
         title="Reporting rate",
         description="A lasting step in the rate of main shocks is more often the network's than the Earth's.",
         group=GROUP,
-        charts=(Chart(title="Rate", x="time", marks=marks),),
+        charts=(Chart(title="Yearly rate", x="time", marks=marks),),
     )
 
 

@@ -101,7 +101,8 @@ class Scores(Step):
         record = _track_record(context, entry)
         share = share_recorded(context, entry.start, entry.end)
         targets = Targets.of(context, entry.target_magnitude, entry.start, entry.end)
-        if not share:
+        # A catalog often runs a few hours past the end of the selection.
+        if not share or (share < 0.01 and not len(targets)):
             unscored = (
                 "The catalog does not reach into the forecast's period, so the forecast of "
                 f"{entry.targets} has no score yet."

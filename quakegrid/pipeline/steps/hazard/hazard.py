@@ -180,6 +180,11 @@ class Hazard(HazardKeys):
                 )
             if context.years < 50:
                 yield f"The rates rest on only {context.years:.0f} years of earthquakes."
+        if all(model.name == "smoothed" for model, _ in models):
+            yield (
+                "The sources are smoothed past earthquakes alone, so the hazard near a major fault "
+                "is far too low. Give [region] faults with slip rates, and zones."
+            )
         deep = "Deep and subduction earthquakes, such as the Hellenic slab's, are not modelled as such."
         left_out = sum(len(model.left_out) for model, _ in models)
         yield deep + (
