@@ -1,6 +1,7 @@
 """Progress and warnings, on standard error."""
 
 import logging
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +18,8 @@ def log_to_standard_error() -> None:
     log = logging.getLogger("quakegrid")
     log.handlers = [_StandardError()]
     log.setLevel(logging.INFO)
+    # Dask logs tracebacks of the failures that we report as messages.
+    logging.getLogger("distributed.client").disabled = not os.environ.get("QUAKEGRID_TRACEBACK")
 
 
 @contextmanager
