@@ -25,6 +25,7 @@ from quakegrid.analytics.seismicity.pairs import positions_km
 from quakegrid.demo.simulation import simulate
 from quakegrid.demo.structures import BOUNDS
 from quakegrid.model import Catalog, Grid
+from quakegrid.model.conventions import Floats
 
 T = TypeVar("T")
 
@@ -218,14 +219,18 @@ def dislocations() -> Race:
     random, (east, top) = np.random.default_rng(0), np.meshgrid(np.arange(-75, 75), np.arange(18))
     shape = Rectangles.of(east, 0.2 * top, top, 90, 80, 1, 1)
     slips = random.uniform((-5, -1, 0), (0, 1, 0), (east.size, 3))
-    points = random.uniform((-200, -100, 0), (200, 100, 20), (2048, 3))
+    return okada_race(shape, slips)
+
+
+def okada_race(shape: Rectangles, slips: Floats) -> Race:
+    points = np.random.default_rng(0).uniform((-200, -100, 0), (200, 100, 20), (2048, 3))
     theirs = ask("pyrocko", "shear", rectangles=np.array(shape), slips=slips, points=points)
     gradient, seconds = timed(
         lambda: okada.gradients(points, np.ascontiguousarray(shape.packed().T), slips, 2 / 3)
     )
     ours = gradient[:, 0, 1] + gradient[:, 1, 0]
     worst = np.abs(ours - theirs["found"]).max() / np.abs(ours).max()
-    job = f"Okada, {east.size:,} patches × {len(points):,} points"
+    job = f"Okada, {len(slips):,} patches × {len(points):,} points"
     return Race(
         job,
         "pyrocko",
@@ -238,9 +243,7 @@ def dislocations() -> Race:
 
 
 def table() -> Iterator[str]:
-    yield "| Job | Peer | Its seconds | Ours | Ratio | Target | Agreement |"
-    yield "|---|---|---|---|---|---|---|"
-    for job in (
+    return races(
         gardner_knopoff,
         nearest_neighbour,
         reasenberg,
@@ -248,7 +251,13 @@ def table() -> Iterator[str]:
         correlation_integral,
         hazard,
         dislocations,
-    ):
+    )
+
+
+def races(*jobs: Callable[[], Race]) -> Iterator[str]:
+    yield "| Job | Peer | Its seconds | Ours | Ratio | Target | Agreement |"
+    yield "|---|---|---|---|---|---|---|"
+    for job in jobs:
         with mock.patch.dict(os.environ, ONE_THREAD):
             race = in_new_process(job)
         if not race.agrees:
